@@ -1,0 +1,8 @@
+"""What users bring: life tables, deaths and exposures, and individual lives."""
+
+from actuarial.data.experience import Experience
+from actuarial.data.lives import Lives
+from actuarial.data.provenance import Provenance
+from actuarial.data.table import LifeTable
+
+__all__ = ["Experience", "LifeTable", "Lives", "Provenance"]

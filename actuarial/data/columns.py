@@ -1,0 +1,125 @@
+"""Checks shared by every kind of data: columns of numbers, and the ages beside them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarial.errors import ArgumentError, DataError
+from actuarial.numerics.arrays import Flags, Floats, as_floats
+from actuarial.survival import AGE_SLACK
+
+OLDEST_AGE = 1000.0
+MOST_AGES = 100_000
+
+
+def numbers(values: ArrayLike, what: str, length: int | None = None) -> Floats:
+    """One column as a new float array, in which a missing value is NaN."""
+    try:
+        column = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise DataError(
+            f"The {what} must be a list of numbers, with none missing: {error}."
+        ) from None
+    if column.ndim != 1 or not column.size:
+        raise DataError(f"The {what} must be one list of numbers, not of shape {column.shape}.")
+    if length is not None and len(column) != length:
+        raise DataError(
+            f"There are {length} ages but {len(column)} values of {what}. Give one for each."
+        )
+    return column
+
+
+def refuse(bad: Flags, ages: Floats, values: Floats, message: str) -> None:
+    """Raise `message`, with {age} and {value} filled in, for the first row that is bad."""
+    if bad.any():
+        at = int(bad.argmax())
+        raise DataError(message.format(age=f"{ages[at]:g}", value=f"{values[at]:.10g}"), at)
+
+
+def amounts(values: ArrayLike, what: str, ages: Floats) -> Floats:
+    """A column with one finite, non-negative number for each age."""
+    column = numbers(values, what, len(ages))
+    if not (column.min() >= 0 and column.max() < np.inf):
+        place = f"The value of {what} at age {{age}} is"
+        refuse(
+            np.isnan(column),
+            ages,
+            column,
+            f"{place} missing. Fill it in, or end the data before it.",
+        )
+        refuse(
+            (column < 0) | np.isinf(column),
+            ages,
+            column,
+            f"{place} {{value}}. Give a finite number, 0 or more.",
+        )
+    return column
+
+
+def rising_ages(values: ArrayLike) -> Floats:
+    """Ages that are in range, in order and not repeated."""
+    ages = numbers(values, "ages")
+    if len(ages) > MOST_AGES:
+        raise DataError(f"There are {len(ages):,} ages; the limit is {MOST_AGES:,}. Group them.")
+    refuse(
+        ~((ages >= 0) & (ages <= OLDEST_AGE)),
+        ages,
+        ages,
+        f"{{age}} is not an age. Give years from 0 to {OLDEST_AGE:g}.",
+    )
+    steps = np.diff(ages, prepend=-1.0)
+    if steps.min() <= 0:
+        repeated = np.ones(len(ages), dtype=bool)
+        repeated[np.unique(ages, return_index=True)[1]] = False
+        refuse(repeated, ages, ages, "Age {age} is repeated. Keep one row for each age.")
+        refuse(steps < 0, ages, ages, "Age {age} follows an older age. Sort the rows by age.")
+    return ages
+
+
+def interval_widths(ages: Floats, widths: ArrayLike | None, *, gaps: bool = False) -> Floats:
+    """The width of the interval that starts at each age, as given or else as the ages imply.
+
+    Groups may widen with age (0, 1–4, 5–9, …), and the last is as wide as the one before.
+    Anything else looks like a missing age, and needs `widths` to say that it is meant.
+    """
+    steps = np.diff(ages)
+    if widths is None:
+        _refuse_missing_age(ages, steps)
+        if list(ages[-3:]) == [0, 1, 5]:
+            return np.append(steps, 5.0)
+        return np.append(steps, steps[-1] if len(steps) else 1.0)
+    given = as_floats(widths, "width of an age interval")
+    if given.shape not in ((), ages.shape) or given.min() <= 0 or given.max() > OLDEST_AGE:
+        raise ArgumentError("Give widths as one positive number of years, or one for each age.")
+    given = np.broadcast_to(given, ages.shape).copy()
+    spare = np.append(0.0, steps - given[:-1])
+    ends = np.append(0.0, (ages + given)[:-1])
+    refuse(
+        spare < -AGE_SLACK,
+        ages,
+        ends,
+        "Age {age} lies inside the group before it, which runs to {value}. Correct the ages or "
+        "the widths.",
+    )
+    if not gaps:
+        refuse(
+            spare > AGE_SLACK, ages, ends, "Age {value} is missing before age {age}. Add its row."
+        )
+    return given
+
+
+def _refuse_missing_age(ages: Floats, steps: Floats) -> None:
+    if len(steps) < 2:
+        return
+    change = np.diff(steps)
+    # Ages in months, rounded to two places, differ by up to 0.01 from even steps.
+    slack = 0.15 * steps.min()
+    odd = np.append(change < -slack, False)
+    odd[-1] = len(steps) > 2 and change[-1] > slack and np.abs(change[-3:-1]).max() <= slack
+    if odd.any():
+        at = int(odd.argmax())
+        usual = steps[at + 1] if at + 1 < len(steps) else steps[at - 1]
+        raise DataError(
+            f"Age {ages[at] + usual:g} is missing: the ages jump from {ages[at]:g} to "
+            f"{ages[at + 1]:g}. Add its row, or give widths= if the ages are meant to be uneven.",
+            at + 1,
+        )

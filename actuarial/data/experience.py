@@ -1,0 +1,130 @@
+"""`Experience`: deaths and exposures by age."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarial.data.columns import amounts, interval_widths, refuse, rising_ages
+from actuarial.data.provenance import Provenance
+from actuarial.errors import DataError
+from actuarial.numerics.arrays import Floats, frozen
+from actuarial.survival import AGE_SLACK
+from actuarial.viewable import Viewable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Experience(Viewable):
+    """Deaths and exposures in the interval that starts at each age.
+
+    Exposure is central (years lived), or with `initial=True` the lives who enter the interval.
+    Deaths may be zero or fractional. An interval runs to the next age, and the last is as wide as
+    the one before, unless `widths` says otherwise; with `widths`, ages may be skipped.
+    `open_ended=True` marks the last row as an open group ("110+"), which no fit uses.
+
+    Experiences add, age by age, so years or partitions pool with `+` or `sum`.
+
+    >>> pooled = Experience([60, 61], [3, 5], [400, 380]) + Experience([61, 62], [4, 6], [350, 300])
+    >>> pooled.deaths
+    array([3., 9., 6.])
+    """
+
+    ages: Floats
+    deaths: Floats
+    exposure: Floats
+    widths: Floats
+    """Infinite for an open group."""
+    initial: bool
+    name: str
+    provenance: Provenance
+
+    def __init__(
+        self,
+        ages: ArrayLike,
+        deaths: ArrayLike,
+        exposure: ArrayLike,
+        initial: bool = False,
+        *,
+        widths: ArrayLike | None = None,
+        open_ended: bool = False,
+        name: str = "Experience",
+        provenance: Provenance | None = None,
+    ) -> None:
+        x = rising_ages(ages)
+        d, e = amounts(deaths, "deaths", x), amounts(exposure, "exposure", x)
+        n = interval_widths(x, widths, gaps=True)
+        if open_ended:
+            n[-1] = np.inf
+        refuse(
+            (d > 0) & (e == 0),
+            x,
+            d,
+            "Age {age} has {value} deaths but no exposure. Correct the exposure, or leave that "
+            "age out.",
+        )
+        if initial:
+            refuse(
+                d > e,
+                x,
+                d,
+                "Age {age} has {value} deaths, more than its initial exposure. Correct them, or "
+                "say that the exposure is central.",
+            )
+        vars(self).update(
+            ages=frozen(x),
+            deaths=frozen(d),
+            exposure=frozen(e),
+            widths=frozen(n),
+            initial=bool(initial),
+            name=name,
+            provenance=provenance or Provenance(),
+        )
+
+    def __add__(self, other: Experience | Literal[0]) -> Experience:
+        if not isinstance(other, Experience):
+            return self if isinstance(other, int) and other == 0 else NotImplemented
+        if self.initial != other.initial:
+            raise DataError(
+                "Cannot add central exposure to initial exposure. Convert one of them first."
+            )
+        rows = np.concatenate([np.column_stack([each.ages, each.widths]) for each in (self, other)])
+        distinct, index = np.unique(rows, axis=0, return_inverse=True)
+        ages, widths = distinct.T
+        overlap = np.append(ages[:-1] + widths[:-1] > ages[1:] + AGE_SLACK, False)
+        refuse(
+            overlap,
+            ages,
+            ages,
+            "The experiences group their ages differently at age {age}. Give both the same "
+            "groups before adding them.",
+        )
+        mine, theirs = self.provenance, other.provenance
+        return Experience(
+            ages,
+            np.bincount(index.ravel(), np.concatenate([self.deaths, other.deaths])),
+            np.bincount(index.ravel(), np.concatenate([self.exposure, other.exposure])),
+            self.initial,
+            widths=np.where(np.isinf(widths), 1.0, widths),
+            open_ended=bool(np.isinf(widths[-1])),
+            name=self.name if self.name == other.name else "Pooled experience",
+            provenance=replace(
+                mine if mine == theirs else Provenance("Pooled from several experiences."),
+                files=tuple(dict.fromkeys(mine.files + theirs.files)),
+                warnings=tuple(dict.fromkeys(mine.warnings + theirs.warnings)),
+            ),
+        )
+
+    __radd__ = __add__
+
+    def to_frame(self) -> pd.DataFrame:
+        """The width `n`, deaths and exposure of each row, indexed by age."""
+        import pandas as pd
+
+        columns = {"n": self.widths, "deaths": self.deaths, "exposure": self.exposure}
+        return pd.DataFrame(columns, index=pd.Index(self.ages, name="age"))

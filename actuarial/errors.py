@@ -1,0 +1,53 @@
+"""The exceptions. Each message gives the cause, the place and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ActuarialError(ValueError):
+    """The base of every error that a user's input can cause."""
+
+
+class ArgumentError(ActuarialError):
+    """An argument, option or parameter has a value that cannot be used."""
+
+
+class AgeError(ActuarialError):
+    """An age lies outside what a model or the data cover."""
+
+
+class DataError(ActuarialError):
+    """The numbers cannot be a life table, an experience or a series.
+
+    `position` is the index of the first offending value, from which a reader finds its row.
+    """
+
+    def __init__(self, message: str, position: int | None = None) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+class ReadError(ActuarialError):
+    """A file cannot be read, or could be read in more than one way."""
+
+
+class FitError(ActuarialError):
+    """The data cannot support the fit or the inference asked for."""
+
+
+class OutputError(ActuarialError):
+    """A result cannot be written where it was asked for."""
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> ArgumentError:
+    """The error for a misspelt name, with the nearest known one suggested.
+
+    >>> print(unknown_name("law", "makham", ["gompertz", "makeham"]))
+    Unknown law 'makham'. Did you mean 'makeham'? Choose from: gompertz, makeham.
+    """
+    choices = {choice.lower(): choice for choice in known}
+    nearest = get_close_matches(str(name).lower(), choices, n=1)
+    hint = f" Did you mean {choices[nearest[0]]!r}?" if nearest else ""
+    return ArgumentError(
+        f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices.values())}."
+    )
