@@ -62,6 +62,38 @@ def _integrate(
     return total + np.bincount(owner, whole, len(total))
 
 
+def integrate_by_panels(
+    function: Callable[[Floats], Floats], x: Floats, t: Floats, edges: Floats, nodes: int
+) -> Floats:
+    """∫ function from x to x + t, by one fixed rule on each panel between `edges`.
+
+    `function` takes a row of points and may return several rows of values. A fixed rule, unlike
+    an adaptive one, makes the integral a smooth function of any parameters.
+    """
+    points, weights = gauss_legendre(nodes)
+
+    def rule(left: Floats, width: Floats) -> Floats:
+        at = (left[:, None] + width[:, None] * points).ravel()
+        values = function(at) + np.zeros(len(at))
+        return values.reshape(*values.shape[:-1], len(left), nodes) @ weights * width
+
+    shape = np.broadcast_shapes(x.shape, t.shape)
+    x, t = (np.broadcast_to(each, shape).ravel() for each in (x, t))
+    following = np.minimum(np.searchsorted(edges, x, side="right"), len(edges) - 1)
+    total = rule(x, np.minimum(t, edges[following] - x))
+    long = np.flatnonzero(x + t > edges[following])
+    if len(long):
+        ends = (x + t)[long]
+        first, last = following[long], np.searchsorted(edges, ends) - 1
+        used = edges[first.min() : last.max() + 1]
+        running = np.cumsum(
+            rule(np.append(used[0], used[:-1]), np.diff(used, prepend=used[0])), axis=-1
+        )
+        between = running[..., last - first.min()] - running[..., first - first.min()]
+        total[..., long] += between + rule(edges[last], ends - edges[last])
+    return total.reshape(total.shape[:-1] + shape)
+
+
 def chained_sums(values: Floats, links: Floats, start: Ints, stop: Ints) -> Floats:
     """values[i] + links[i]·values[i+1] + links[i]·links[i+1]·values[i+2] + … for i to stop − 1.
 

@@ -1,0 +1,103 @@
+"""The GM(r,s) family of Forfar, McCutcheon and Wilkie (1988)."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import ClassVar
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from actuarial.errors import ArgumentError
+from actuarial.laws.law import Law
+from actuarial.laws.rates import Rates, Starts
+from actuarial.numerics.arrays import Floats, Values
+from actuarial.numerics.parameters import parameter
+
+_MOST_TERMS = 8
+
+
+def _chebyshev(x: Floats, count: int) -> Floats:
+    """T_0 to T_(count−1) of (x − 70)/50, along the first axis."""
+    terms = np.asarray(chebvander(np.ravel((x - 70) / 50), count - 1), dtype=float)
+    return terms.T.reshape(count, *np.shape(x))
+
+
+class _GM(Law):
+    _orders: ClassVar[tuple[int, int]]
+
+    def force(self, x: Floats) -> Values:
+        r, s = self._orders
+        terms = _chebyshev(x, max(r, s))
+        polynomial = sum(getattr(self, f"a{i}") * terms[i] for i in range(r))
+        exponent = sum(getattr(self, f"b{i}") * terms[i] for i in range(s))
+        return polynomial + (np.exp(exponent) if s else 0.0)
+
+    @property
+    def first_age(self) -> float:
+        """The first whole age from which the force is positive, as it may not be in childhood."""
+        with np.errstate(all="ignore"):
+            return float(np.argmax(self.force(np.arange(150.0)) > 0))
+
+    def __reduce__(self) -> tuple[Callable[..., Law], tuple[object, ...]]:
+        return _unpickle, (self._orders, self.params)
+
+    @classmethod
+    def _candidates(cls, rates: Rates) -> Starts:
+        r, s = cls._orders
+        starts: dict[str, Values] = {each.name: np.zeros((1, 1)) for each in cls.parameters}
+        if not s:
+            return starts | {"a0": rates.average()}
+        shares = np.array([0, 0.3, 0.7, 0.95, -1, -5, -30] if r else [0])
+        constants = shares * rates.average(0, 0.15)
+        fits = []
+        for constant in constants.T:
+            logs, weights = rates.logarithms(constant[:, None])
+            # Fewer terms give a tamer start where the full polynomial would swing wildly.
+            for count in (min(s, 2), s):
+                terms = _chebyshev(rates.ages, s) * (np.arange(s) < count)[:, None]
+                normal = terms * weights[:, None] @ terms.T + 1e-12 * np.eye(s)
+                fits.append(np.linalg.solve(normal, (weights * logs @ terms.T)[..., None])[..., 0])
+        starts |= {
+            f"b{i}": column for i, column in enumerate(np.stack(fits, axis=2).swapaxes(0, 1))
+        }
+        return starts | ({"a0": np.repeat(constants, 2, axis=1)} if r else {})
+
+
+def _unpickle(orders: tuple[int, int], params: dict[str, float]) -> Law:
+    return gm(*orders)(**params)
+
+
+@cache
+def gm(r: int, s: int) -> type[Law]:
+    """The law μ = Σ a_i·T_i(y) + exp(Σ b_j·T_j(y)), with r and s terms and y = (x − 70)/50.
+
+    T_i are Chebyshev polynomials. GM(0,2) is Gompertz; GM(1,2) is Makeham with A free in sign.
+
+    >>> round(gm(1, 2)(a0=0.001, b0=-4.0, b1=5.0).mu(70), 6)  # 0.001 + exp(−4)
+    0.019316
+    """
+    if not (r in range(_MOST_TERMS + 1) and s in range(_MOST_TERMS + 1) and r + s) or (
+        r and s == 1
+    ):
+        raise ArgumentError(
+            f"There is no GM({r},{s}). Give 0 to {_MOST_TERMS} terms of each kind, at least one "
+            "in all, "
+            "and not s = 1 with r above 0, whose two constants cannot be told apart."
+        )
+    meanings = {f"a{i}": f"coefficient of T{i}" for i in range(r)}
+    meanings |= {f"b{i}": f"coefficient of T{i} in the exponent" for i in range(s)}
+    polynomial, exponent = (
+        " + ".join(f"{letter}{i}·T{i}(y)" if i else f"{letter}0" for i in range(count))
+        for letter, count in (("a", r), ("b", s))
+    )
+    parts = [polynomial] * bool(r) + [f"exp({exponent})"] * bool(s)
+    body = {
+        "__annotations__": dict.fromkeys(meanings, float),
+        "__module__": __name__,
+        "formula": f"μ = {' + '.join(parts)}, with Chebyshev T and y = (x − 70)/50",
+        "_orders": (r, s),
+        "_signed": r > 0,
+    }
+    return type(
+        f"GM({r},{s})", (_GM,), body | {name: parameter(text) for name, text in meanings.items()}
+    )

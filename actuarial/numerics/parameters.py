@@ -1,0 +1,146 @@
+"""Parameters, declared once and reused for validation, fitting, documentation and tests."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, dataclass, field, fields, replace
+from typing import Any, ClassVar, Self, TypeAlias, dataclass_transform
+
+import numpy as np
+
+from actuarial.errors import ArgumentError
+from actuarial.numerics.arrays import Values, as_number
+
+Anchor: TypeAlias = Callable[[Mapping[str, Values], float], tuple[Values, dict[str, Values]]]
+"""From the other parameters and the centre of the data: ln f, and its derivatives by name.
+
+The search then moves the parameter times f. With f = c^centre, B·f is the force in the middle of
+the data, which hardly depends on c, whereas B and c are almost perfectly correlated.
+"""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter's domain, and the scale on which it is searched.
+
+    A limit that cannot be reached is moved to infinity by a logarithm, or a logit if both are.
+    """
+
+    name: str = ""
+    meaning: str = ""
+    above: float = -math.inf
+    below: float = math.inf
+    at_least: float = -math.inf
+    at_most: float = math.inf
+    search: tuple[float, float] = (-math.inf, math.inf)
+    anchor: Anchor | None = None
+    fitted: bool = True
+
+    @property
+    def domain(self) -> str:
+        """Such as "0 < p0 < 1"."""
+        limits = [
+            (self.above, f"{self.above:g} < "),
+            (self.at_least, f"{self.at_least:g} <= "),
+            (0.0, self.name),
+            (self.below, f" < {self.below:g}"),
+            (self.at_most, f" <= {self.at_most:g}"),
+        ]
+        return "".join(text for limit, text in limits if math.isfinite(limit))
+
+    @property
+    def linear(self) -> bool:
+        return self.above == -math.inf and self.below == math.inf
+
+    def check(self, value: object, owner: str) -> float:
+        number = as_number(value, f"parameter {self.name} of {owner}")
+        if not (self.above < number < self.below and self.at_least <= number <= self.at_most):
+            raise ArgumentError(f"{owner} needs {self.domain}, not {self.name} = {number:g}.")
+        return number
+
+    def within(self, lower: float, upper: float) -> tuple[float, float]:
+        """The part of a range that lies in the domain, ends included."""
+        return max(lower, self.above, self.at_least), min(upper, self.below, self.at_most)
+
+    def to_scale(self, value: Values) -> Values:
+        if self.below == math.inf:
+            return value if self.above == -math.inf else np.log(value - self.above)
+        room = np.log(self.below - value)
+        return -room if self.above == -math.inf else np.log(value - self.above) - room
+
+    def from_scale(self, scaled: Values) -> Values:
+        if self.below == math.inf:
+            return scaled if self.above == -math.inf else self.above + np.exp(scaled)
+        if self.above == -math.inf:
+            return self.below - np.exp(-scaled)
+        return self.above + (self.below - self.above) / (1 + np.exp(-scaled))
+
+    def slope(self, value: Values) -> Values:
+        """The derivative of `from_scale`, where it gives `value`."""
+        if self.below == math.inf:
+            return 1.0 if self.above == -math.inf else value - self.above
+        if self.above == -math.inf:
+            return self.below - value
+        return (value - self.above) * (self.below - value) / (self.below - self.above)
+
+
+def parameter(
+    meaning: str = "",
+    *,
+    above: float = -math.inf,
+    below: float = math.inf,
+    at_least: float = -math.inf,
+    at_most: float = math.inf,
+    search: tuple[float, float] = (-math.inf, math.inf),
+    anchor: Anchor | None = None,
+    fitted: bool = True,
+    default: Any = MISSING,
+) -> Any:
+    """Declare a parameter of a law or a curve.
+
+    `above`, `below`, `at_least` and `at_most` give its domain. `search` narrows where a fit looks.
+    A parameter with `fitted=False` is a setting, such as a first age, that a fit never moves.
+    """
+    declared = Parameter("", meaning, above, below, at_least, at_most, search, anchor, fitted)
+    return field(default=default, metadata={"parameter": declared})
+
+
+@dataclass_transform(frozen_default=True)
+class Parametric:
+    """A formula with named parameters. Each subclass becomes a frozen dataclass of them."""
+
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        unannotated = [
+            name
+            for name, value in vars(cls).items()
+            if isinstance(value, type(field())) and name not in inspect.get_annotations(cls)
+        ]
+        if unannotated:
+            raise ArgumentError(
+                f"Give the parameter of {cls.__name__} a type: `{unannotated[0]}: float = "
+                "parameter(...)`."
+            )
+        cls.parameters = tuple(
+            replace(each.metadata.get("parameter", Parameter()), name=each.name)
+            for each in fields(dataclass(frozen=True)(cls))  # type: ignore[arg-type]
+        )
+
+    def __post_init__(self) -> None:
+        values = vars(self)
+        for each in self.parameters:
+            values[each.name] = each.check(values[each.name], type(self).__name__)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The parameters by name."""
+        return {each.name: getattr(self, each.name) for each in self.parameters}
+
+    @classmethod
+    def _of_arrays(cls, values: Mapping[str, Values]) -> Self:
+        """An unchecked instance whose parameters are columns, to evaluate many trials at once."""
+        many = object.__new__(cls)
+        vars(many).update(values)
+        return many
