@@ -86,25 +86,8 @@ class Lives(Viewable):
         A life is at risk from just after entry until exit, so a death on a birthday counts in the
         year of age that it ends, where its exposure lies.
         """
-        entered, left = self.entry.astype(np.intp), np.ceil(self.exit).astype(np.intp) - 1
-        size = int(left.max()) + 1
-        # Whole years from the year of entry to that of exit, then the part-years at either end.
-        exposure = np.cumsum(
-            np.bincount(entered, minlength=size) - np.bincount(left, minlength=size)
-        )
-        exposure = (
-            exposure
-            + np.bincount(left, self.exit - left, size)
-            - np.bincount(entered, self.entry - entered, size)
-        )
-        first = int(entered.min())
-        return Experience(
-            np.arange(first, size),
-            np.bincount(left[self.died], minlength=size)[first:],
-            np.maximum(exposure[first:], 0),
-            name=self.name,
-            provenance=self.provenance,
-        )
+        rows = tally(self.entry, self.exit, self.died)
+        return Experience(*rows, name=self.name, provenance=self.provenance)
 
     def kaplan_meier(self, level: float = 0.95) -> pd.DataFrame:
         """`survival` from the youngest entry, with `lower` and `upper` limits, indexed by age."""
@@ -117,6 +100,19 @@ class Lives(Viewable):
         from actuarial.data.nonparametric import nelson_aalen
 
         return nelson_aalen(self.entry, self.exit, self.died, level)
+
+
+def tally(entry: Floats, exit: Floats, died: Flags) -> tuple[Floats, Floats, Floats]:
+    """The whole ages from the first entry to the last exit, and the deaths and exposure at each."""
+    entered, left = entry.astype(np.intp), np.ceil(exit).astype(np.intp) - 1
+    first, size = int(entered.min()), int(left.max()) + 1
+    # Whole years from the year of entry to that of exit, then the part-years at either end.
+    whole = np.cumsum(np.bincount(entered, minlength=size) - np.bincount(left, minlength=size))
+    exposure = (
+        whole + np.bincount(left, exit - left, size) - np.bincount(entered, entry - entered, size)
+    )
+    deaths = np.bincount(left[died], minlength=size).astype(float)
+    return np.arange(first, size, dtype=float), deaths[first:], np.maximum(exposure[first:], 0)
 
 
 def impossible_rows(entry: Floats, exit: Floats, died: Floats) -> dict[str, Ints]:

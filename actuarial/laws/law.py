@@ -60,9 +60,6 @@ class Law(Parametric, SurvivalModel, Viewable):
     excel_hazard: ClassVar[str] = ""
     """Spreadsheet formulas for μ and ∫μ, with {x}, {t} and each parameter in braces."""
 
-    _signed: ClassVar[bool] = False
-    """Whether parameters in the search range can give a negative force."""
-
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         own = vars(cls)
@@ -103,8 +100,9 @@ class Law(Parametric, SurvivalModel, Viewable):
     def _hazard(self, x: Floats, t: Floats) -> Floats:
         with np.errstate(all="ignore"):
             hazard = np.where(t > 0, self.hazard(x, t), 0.0)
-        if self._signed:
+        if min(self.params.values()) < 0:  # The force may then be negative at either end.
             self._force(x)
+            self._force(np.where(hazard < 700, x + t, x))
         return self._possible(hazard, x, "after")
 
     def _force(self, x: Floats) -> Floats:

@@ -1,0 +1,192 @@
+"""Between a formula's parameters and the coordinates in which they are searched."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Generic, TypeAlias, TypeVar
+
+import numpy as np
+
+from actuarial.errors import ArgumentError, unknown_name
+from actuarial.fitting.optimiser import Box
+from actuarial.numerics.arrays import Flags, Floats, Values, as_floats
+from actuarial.numerics.parameters import Parameter, Parametric
+
+Formula = TypeVar("Formula", bound=Parametric)
+Bounds: TypeAlias = Mapping[str, tuple[float | None, float | None]]
+
+
+class Coordinates(Generic[Formula]):
+    """One coordinate for each parameter that is not fixed: transformed, then anchored at `centre`.
+
+    A point is a row of coordinates, and every method takes many rows.
+    """
+
+    def __init__(
+        self,
+        family: type[Formula],
+        centre: float,
+        fixed: Mapping[str, float] | None = None,
+        bounds: Bounds | None = None,
+    ) -> None:
+        declared = {each.name: each for each in family.parameters}
+        self.family, self.centre = family, centre
+        self.fixed = {
+            name: _named(declared, name, family).check(value, family.__name__)
+            for name, value in _mapping(fixed, "fixed").items()
+        }
+        for name, limits in _mapping(bounds, "bounds").items():
+            declared[name] = _bounded(_named(declared, name, family), limits)
+        self.free = tuple(
+            each for each in declared.values() if each.fitted and each.name not in self.fixed
+        )
+        self.names = tuple(each.name for each in self.free)
+        self.limits = {name: (value, value) for name, value in self.fixed.items()}
+        self.limits |= {each.name: each.within(*each.search) for each in self.free}
+        with np.errstate(divide="ignore"):
+            ends = [
+                [each.to_scale(limit) for limit in self.limits[each.name]] for each in self.free
+            ]
+        lower, upper = np.array(ends, dtype=float).reshape(-1, 2).T
+        self.box = Box(
+            lower, upper, np.where([each.linear for each in self.free], (upper - lower) / 10, 1.0)
+        )
+
+    def values(self, point: Floats) -> dict[str, Values]:
+        """Each parameter as a column; a fixed one as a number."""
+        values: dict[str, Values] = dict(self.fixed)
+        for index, each in enumerate(self.free):
+            values[each.name] = each.from_scale(point[:, index, None])
+        for each in self.free:
+            if each.anchor:
+                values[each.name] = values[each.name] * np.exp(-each.anchor(values, self.centre)[0])
+        return values
+
+    def points(self, values: Mapping[str, Values], count: int) -> Floats:
+        """The points, (count, starts, k), for parameters that broadcast to (count, starts)."""
+        columns = []
+        for each in self.free:
+            value = values[each.name]
+            if each.anchor:
+                value = value * np.exp(each.anchor(values, self.centre)[0])
+            columns.append(each.to_scale(value))
+        points = np.empty((*np.broadcast(np.empty((count, 1)), *columns).shape, len(columns)))
+        for index, column in enumerate(columns):
+            points[..., index] = column
+        return points
+
+    def on_bound(self, point: Floats) -> Flags:
+        return (point <= self.box.lower) | (point >= self.box.upper)
+
+    def reported(self, point: Floats) -> dict[str, Floats]:
+        """Every parameter for each point. One on a bound is the bound, to the last digit."""
+        values = self.values(point)
+        params = {name: np.zeros(len(point)) + np.ravel(value) for name, value in values.items()}
+        for row, index in zip(*np.nonzero(self.on_bound(point)), strict=True):
+            name = self.names[index]
+            params[name][row] = self.limits[name][int(point[row, index] > self.box.lower[index])]
+        return {
+            each.name: params[each.name] for each in self.family.parameters if each.name in params
+        }
+
+    def chain(
+        self,
+        values: Mapping[str, Values],
+        derivatives: Mapping[str, Values],
+        shape: tuple[int, ...],
+    ) -> Floats:
+        """Derivatives by the coordinates, (rows, k, n), from derivatives by the parameters."""
+        jacobian = np.empty((shape[0], len(self.free), shape[1]))
+        for index, each in enumerate(self.free):
+            np.multiply(
+                derivatives[each.name], each.slope(values[each.name]), out=jacobian[:, index]
+            )
+        for index, each in enumerate(self.free):
+            if each.anchor:
+                log_factor, slopes = each.anchor(values, self.centre)
+                by_log = derivatives[each.name] * values[each.name]
+                if each.linear:
+                    jacobian[:, index] *= np.exp(-log_factor)
+                for other, moved in enumerate(self.free):
+                    if moved.name in slopes:
+                        jacobian[:, other] -= by_log * (
+                            slopes[moved.name] * moved.slope(values[moved.name])
+                        )
+        return jacobian
+
+    def sensitivity(self, point: Floats) -> Floats:
+        """The derivative of each free parameter (last axis) by each coordinate."""
+        identity = dict(zip(self.names, np.eye(len(self.names)), strict=True))
+        return self.chain(self.values(point), identity, point.shape)
+
+    def evaluate(self, point: Floats, quantity: Callable[[Formula], Values]) -> Floats:
+        """`quantity` of the formula at each point, as (rows, n)."""
+        result: Floats = quantity(self.family._of_arrays(self.values(point))) + np.zeros(
+            (len(point), 1)
+        )
+        return result
+
+    def differentiate(
+        self,
+        point: Floats,
+        quantity: Callable[[Formula], Values],
+        analytic: Callable[[Formula], tuple[Floats, Mapping[str, Values]] | None],
+    ) -> tuple[Floats, Floats]:
+        """`quantity` (rows, n) and its Jacobian (rows, k, n), by differences if not analytic."""
+        values = self.values(point)
+        exact = analytic(self.family._of_arrays(values))
+        count, width = point.shape
+        if exact is not None:
+            value = exact[0] if exact[0].shape[:-1] == (count,) else np.tile(exact[0], (count, 1))
+            return value, self.chain(values, exact[1], value.shape)
+        steps = 4e-6 * np.where(
+            np.isfinite(self.box.unit), self.box.unit, np.maximum(abs(point), 1e-3)
+        )
+        shifts = np.vstack([np.zeros(width), np.eye(width), -np.eye(width)])
+        trials = point[:, None] + shifts * steps[:, None]
+        results = self.evaluate(trials.reshape(count * len(shifts), width), quantity).reshape(
+            count, len(shifts), -1
+        )
+        value, above, below = results[:, :1], results[:, 1 : width + 1], results[:, width + 1 :]
+        slopes = (above - below) / 2
+        if not np.isfinite(slopes).all():  # The formula is undefined on one side of a bound.
+            slopes = np.where(
+                np.isfinite(slopes),
+                slopes,
+                np.where(np.isfinite(above), above - value, value - below),
+            )
+        return value[:, 0], slopes / steps[..., None]
+
+
+def _mapping(given: object, what: str) -> Mapping[str, Values]:
+    if given is not None and not isinstance(given, Mapping):
+        raise ArgumentError(
+            f"`{what}` maps parameters' names to values; {given!r:.60} does not. Give a dict."
+        )
+    return given or {}
+
+
+def _named(declared: Mapping[str, Parameter], name: str, family: type) -> Parameter:
+    if name not in declared:
+        raise unknown_name(f"{family.__name__} parameter", name, declared)
+    return declared[name]
+
+
+def _bounded(parameter: Parameter, limits: Values) -> Parameter:
+    """The parameter with the user's search range, in which None is no limit."""
+    what = f"bounds of {parameter.name}"
+    if not isinstance(limits, tuple | list) or len(limits) != 2:
+        raise ArgumentError(f"Give the {what} as (lower, upper), with None for no limit.")
+    given = [
+        default if limit is None else limit
+        for limit, default in zip(limits, (-math.inf, math.inf), strict=True)
+    ]
+    lower, upper = parameter.within(*as_floats(given, what, infinite=True).tolist())
+    if not lower < upper:
+        raise ArgumentError(
+            f"The {what}, {tuple(limits)}, leave no room within {parameter.domain}. Widen them, "
+            "or fix the parameter."
+        )
+    # An anchor would move any limit but 0 and infinity.
+    anchor = parameter.anchor if (lower, upper) == (0, math.inf) else None
+    return replace(parameter, search=(lower, upper), anchor=anchor)

@@ -1,0 +1,66 @@
+"""From the curvature at an optimum to errors, correlations and what the data cannot identify."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from actuarial.fitting.coordinates import Coordinates, Formula
+from actuarial.numerics.arrays import Flags, Floats
+
+_SINGULAR = 1e-12
+_VAGUE = 3.0
+"""An error of this many units, a factor of 20 on a log scale, is no estimate at all."""
+
+
+class Precision(NamedTuple):
+    """For each data set (rows) and free parameter. One on a bound is treated as fixed there."""
+
+    stderr: Floats
+    correlation: Floats
+    on_bound: Flags
+    unidentified: Flags
+
+    @property
+    def quotable(self) -> Flags:
+        return ~(self.on_bound | self.unidentified)
+
+
+def precision(
+    coordinates: Coordinates[Formula],
+    point: Floats,
+    curvature: Floats,
+    variance: Floats,
+    scatter: Floats | None = None,
+) -> Precision:
+    """The covariance is 2·variance·C⁻¹ for curvature C.
+
+    `variance` is 1 for a deviance, and the mean squared residual for least squares. With `scatter`,
+    the covariance of the cost's gradient, it is the sandwich variance·C⁻¹·scatter·C⁻¹.
+    """
+    on_bound = coordinates.on_bound(point)
+    with np.errstate(all="ignore"):
+        diagonal = curvature.diagonal(0, 1, 2)
+        inert = ~(diagonal > 1e-250)
+        scale = np.where(on_bound | inert, 0.0, diagonal**-0.5)
+        matrix = curvature * scale[:, :, None] * scale[:, None]
+        matrix.reshape(len(point), -1)[:, :: point.shape[1] + 1] = 1.0
+        roots, axes = np.linalg.eigh(matrix)
+        flat = roots < _SINGULAR
+        # Leaving out the flat directions keeps the errors of whatever the data do determine.
+        root = axes * scale[:, :, None] * np.where(flat, 0.0, roots**-0.5)[:, None]
+        inverse = root @ root.mT
+        covariance = (2 * inverse if scatter is None else inverse @ scatter @ inverse) * variance[
+            :, None, None
+        ]
+        vague = covariance.diagonal(0, 1, 2) > (_VAGUE * coordinates.box.unit) ** 2
+        unidentified = ~on_bound & (inert | vague | (np.vecdot(axes * axes, flat[:, None]) > 1e-4))
+        # Scaled first, since the square of a parameter such as B can underflow.
+        sensitivity = coordinates.sensitivity(point)
+        size = abs(sensitivity).max(axis=1, initial=1e-300)
+        sensitivity /= size[:, None]
+        covariance = sensitivity.mT @ covariance @ sensitivity
+        error = np.sqrt(np.maximum(covariance.diagonal(0, 1, 2), 0))
+        inverse_error = np.where(error > 0, 1 / error, 0.0)
+        correlation = covariance * inverse_error[:, :, None] * inverse_error[:, None]
+        stderr = error * size
+    return Precision(stderr, correlation, on_bound, unidentified | ~np.isfinite(stderr))

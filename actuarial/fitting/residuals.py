@@ -1,0 +1,75 @@
+"""Observed beside expected, interval by interval."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from actuarial.fitting.sample import Sample
+from actuarial.numerics.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """A sample, and a model's hazard over each of its intervals."""
+
+    sample: Sample
+    hazard: Floats
+
+    @property
+    def midpoints(self) -> Floats:
+        return self.sample.ages + self.sample.widths / 2
+
+    @property
+    def observed_q(self) -> Floats:
+        return -np.expm1(-self.sample.force * self.sample.widths)
+
+    @property
+    def fitted_q(self) -> Floats:
+        return -np.expm1(-self.hazard)
+
+    @property
+    def fitted_force(self) -> Floats:
+        """The mean force over each interval, as the observed one is."""
+        return self.hazard / self.sample.widths
+
+    @property
+    def expected(self) -> Floats:
+        """Expected deaths."""
+        return self.sample.exposure * (
+            self.fitted_force if self.sample.kind == "central" else self.fitted_q
+        )
+
+    @property
+    def variance(self) -> Floats:
+        return self.expected * (1.0 if self.sample.kind == "central" else np.exp(-self.hazard))
+
+    @property
+    def z(self) -> Floats:
+        """(actual − expected)/√variance."""
+        excess = self.sample.deaths - self.expected
+        with np.errstate(all="ignore"):
+            return np.where(excess == 0, 0.0, excess / np.sqrt(self.variance))
+
+    @property
+    def log_q_error(self) -> Floats:
+        """ln(observed q / fitted q), or NaN at an age with no deaths."""
+        with np.errstate(all="ignore"):
+            return np.where(self.sample.deaths > 0, np.log(self.observed_q / self.fitted_q), np.nan)
+
+    def columns(self) -> dict[str, Floats]:
+        sample = self.sample
+        columns = {
+            "age": sample.ages,
+            "n": sample.widths,
+            "exposure": sample.exposure,
+            "deaths": sample.deaths,
+        }
+        columns |= {
+            "expected": self.expected,
+            "observed_q": self.observed_q,
+            "fitted_q": self.fitted_q,
+        }
+        columns |= {"observed_force": sample.force, "fitted_force": self.fitted_force}
+        return columns if sample.kind == "table" else columns | {"z": self.z}
