@@ -1,0 +1,19 @@
+"""Life contingencies on any survival model, statuses of several lives, and adjusted mortality."""
+
+from actuarial.valuation.adjustments import add_force, blend, rate_age, scale_mortality
+from actuarial.valuation.basis import Basis
+from actuarial.valuation.shortcuts import accommodated_annuity, accommodated_ratio, equivalent_age
+from actuarial.valuation.statuses import joint_life, last_survivor
+
+__all__ = [
+    "Basis",
+    "accommodated_annuity",
+    "accommodated_ratio",
+    "add_force",
+    "blend",
+    "equivalent_age",
+    "joint_life",
+    "last_survivor",
+    "rate_age",
+    "scale_mortality",
+]

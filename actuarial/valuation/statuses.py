@@ -1,0 +1,194 @@
+"""Statuses of independent lives, as survival models in years from now."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarial.errors import AgeError, ArgumentError
+from actuarial.numerics.arrays import Floats, as_number
+from actuarial.survival import SurvivalModel
+from actuarial.valuation.models import (
+    break_points,
+    force_at_any_age,
+    hazard_at_any_age,
+    label,
+    require_model,
+)
+
+Life: TypeAlias = tuple[SurvivalModel, float]
+
+MOST_LIVES = 1000
+
+
+def joint_life(*lives: Life) -> SurvivalModel:
+    """The status that lasts until the first death: ₜp = Π ₜp_x, over (model, age) pairs.
+
+    The lives are independent. The status's "age" is the time from now, so value it at 0.
+
+    >>> import actuarial as act
+    >>> sult = act.Makeham(A=0.00022, B=2.7e-6, c=1.124)
+    >>> both = act.joint_life((sult, 65), (sult, 65))
+    >>> round(act.Basis(both, interest=0.05).annuity_due(0), 4)
+    11.6831
+    """
+    return JointLife(checked_lives(lives))
+
+
+def last_survivor(*lives: Life) -> SurvivalModel:
+    """The status that lasts until the last death: ₜq = Π ₜq_x, over (model, age) pairs.
+
+    The lives are independent. The status's "age" is the time from now, so value it at 0. A value
+    at a later time supposes only that someone is then alive. If it is known who, make a new status
+    of those lives at their ages then.
+
+    >>> import actuarial as act
+    >>> sult = act.Makeham(A=0.00022, B=2.7e-6, c=1.124)
+    >>> either = act.last_survivor((sult, 65), (sult, 65))
+    >>> round(act.Basis(either, interest=0.05).annuity_due(0), 4)  # 2 × 13.5498 − 11.6831
+    15.4165
+    """
+    return LastSurvivor(checked_lives(lives))
+
+
+def checked_lives(lives: tuple[Life, ...]) -> tuple[Life, ...]:
+    pairs = all(isinstance(life, tuple | list) and len(life) == 2 for life in lives)
+    if not lives or not pairs or any(isinstance(life[0], tuple | list) for life in lives):
+        raise ArgumentError(
+            "Give each life as its own (model, age) argument, such as (table, 30), (table, 40)."
+        )
+    if len(lives) > MOST_LIVES:
+        raise ArgumentError(f"There are {len(lives):,} lives; the limit is {MOST_LIVES:,}.")
+    checked = tuple((require_model(model), as_number(age, "age of a life")) for model, age in lives)
+    for number, (model, age) in enumerate(checked, start=1):
+        try:
+            model._living_ages(age)
+        except AgeError as error:
+            raise AgeError(f"Life {number}: {error}") from None
+    return checked
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Status(SurvivalModel):
+    lives: tuple[Life, ...]
+    _maker: ClassVar[str]
+
+    def __repr__(self) -> str:
+        pairs = ", ".join(f"({label(model)}, {age:g})" for model, age in self.lives)
+        return f"{self._maker}({pairs})"
+
+    @cached_property
+    def closed(self) -> bool:
+        return all(model.closed for model, _ in self.lives)
+
+    @cached_property
+    def end_age(self) -> float:
+        if self.closed:
+            return self._certain_failure
+        return min(model.end_age - age for model, age in self.lives if not model.closed)
+
+    @cached_property
+    def _lifetimes(self) -> list[float]:
+        """The time by which each life has surely died."""
+        return [model.end_age - age if model.closed else math.inf for model, age in self.lives]
+
+    @property
+    def _certain_failure(self) -> float:
+        return max(self._lifetimes)
+
+    def _knots(self) -> Floats:
+        times = np.concatenate([break_points(model) - age for model, age in self.lives])
+        return np.unique(times[times > 0])
+
+    def _living_ages(self, x: ArrayLike) -> Floats:
+        times = self._ages(x)
+        if times.max(initial=0) >= self._certain_failure:
+            raise AgeError(
+                f"The status has surely failed {times.max():g} years from now: it lasts at most "
+                f"{self._certain_failure:g}. Its age is the time from now, so use 0 for today."
+            )
+        return super()._living_ages(times)
+
+    def _open_end(self, consequence: str) -> AgeError:
+        number, model = next(
+            (number, model)
+            for number, (model, age) in enumerate(self.lives, start=1)
+            if not model.closed and model.end_age - age == self.end_age
+        )
+        unknown = f"the status is unknown after {self.end_age:g} years from now"
+        return AgeError(f"Life {number}: {model._open_end(unknown)}")
+
+    def _hazards(self, x: Floats, t: Floats) -> list[Floats]:
+        """Each life's own hazard from time x to x + t."""
+        return [
+            np.where((x + t >= most) & (t > 0), np.inf, hazard_at_any_age(model, age + x, t))
+            for (model, age), most in zip(self.lives, self._lifetimes, strict=True)
+        ]
+
+    def _forces(self, x: Floats) -> list[Floats]:
+        return [force_at_any_age(model, age + x) for model, age in self.lives]
+
+
+class JointLife(Status):
+    _maker = "joint_life"
+
+    @property
+    def _certain_failure(self) -> float:
+        return min(self._lifetimes)
+
+    def _hazard(self, x: Floats, t: Floats) -> Floats:
+        return np.asarray(np.sum(self._hazards(x, t), axis=0))
+
+    def _force(self, x: Floats) -> Floats:
+        return np.asarray(np.sum(self._forces(x), axis=0))
+
+
+class LastSurvivor(Status):
+    """Works by cases: which life is the first in the list to be still alive at time x.
+
+    Those before it are dead, and nothing is known of those after it. Every term is then positive,
+    where 1 − Π q would round to 0 in the tail and a ratio of survivals would lose a short step.
+    """
+
+    _maker = "last_survivor"
+
+    def _hazard(self, x: Floats, t: Floats) -> Floats:
+        past, coming = self._hazards(np.zeros(()), x), self._hazards(x, t)
+        # Of the lives after the one in hand: the chance that all are dead at x + t, and the
+        # logarithm of the chance that some are not.
+        rest_dead, rest_alive = np.ones(()), np.array(-np.inf)
+        fails, lasts = np.zeros(()), np.array(-np.inf)
+        with np.errstate(all="ignore"):
+            for case, before, during in reversed(
+                list(zip(_cases(past), past, coming, strict=True))
+            ):
+                dies, dead = -np.expm1(-during), -np.expm1(-before - during)
+                fails = fails + np.exp(case) * dies * rest_dead
+                lasts = np.logaddexp(lasts, case + np.logaddexp(-during, np.log(dies) + rest_alive))
+                rest_alive = np.logaddexp(-before - during, np.log(dead) + rest_alive)
+                rest_dead = rest_dead * dead
+            return np.where(t > 0, np.where(fails < 0.5, -np.log1p(-fails), -lasts), 0.0)
+
+    def _force(self, x: Floats) -> Floats:
+        past = self._hazards(np.zeros(()), x)
+        total, rest_dead = np.zeros(()), np.ones(())
+        with np.errstate(all="ignore"):
+            cases = zip(_cases(past), past, self._forces(x), strict=True)
+            for case, before, force in reversed(list(cases)):
+                alone = np.exp(case) * rest_dead
+                total = total + np.where(alone > 0, alone * force, 0.0)
+                rest_dead = rest_dead * -np.expm1(-before)
+        return total
+
+
+def _cases(past: list[Floats]) -> Floats:
+    """ln P(this life is the first in the list to be alive | one is), from the hazards so far."""
+    hazards = np.array(past)
+    dead = np.log(-np.expm1(-hazards[:-1]))
+    logs = np.concatenate([np.zeros_like(hazards[:1]), np.cumsum(dead, axis=0)]) - hazards
+    # Where every hazard is already infinite, any of the cases says so.
+    logs = np.where(np.isinf(hazards).all(axis=0), 0.0, logs - logs.max(axis=0))
+    return np.asarray(logs - np.log(np.exp(logs).sum(axis=0)))
