@@ -1,1 +1,21 @@
 """Files as they are downloaded, saved and typed: file → grid of cells → columns → data."""
+
+from actuarial.readers.inventory import list_contents
+from actuarial.readers.loading import (
+    load_experience,
+    load_groups,
+    load_table,
+    load_table_or_experience,
+)
+from actuarial.readers.series import load_series
+from actuarial.readers.soa import search_soa
+
+__all__ = [
+    "list_contents",
+    "load_experience",
+    "load_groups",
+    "load_series",
+    "load_table",
+    "load_table_or_experience",
+    "search_soa",
+]

@@ -65,7 +65,8 @@ def _fit(
             return [match[0] for match in pieces]
     if first and heading and len(words) == width - 1 and (len(phrases) == 1 or '"' in line):
         return ["", *(match[0] for match in words)]  # R gives its row names no heading.
-    return _place(phrases, spans) if len(phrases) > 1 else [line]
+    title = phrases[0].start() <= spans[0][0] and phrases[0].end() > spans[1][0]
+    return [line] if title or len(phrases) == 1 else _place(phrases, spans)
 
 
 def _place(pieces: list[re.Match[str]], spans: list[tuple[int, int]]) -> list[str]:

@@ -12,6 +12,7 @@ from actuarial.readers.decoding import decode
 from actuarial.readers.grid import Grid
 from actuarial.readers.text import detect_delimiter, split_rows
 from actuarial.readers.workbooks import OLE, ZIP, read_sheets
+from actuarial.readers.xtbml import xtbml_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,6 +80,8 @@ def _text_grid(data: bytes, name: str, decimal: str | None) -> Grid:
             f"{name} is a web page, not a table. If it shows the table, open it in a spreadsheet "
             "and save it as xlsx; if it is a log-in page, download the file again."
         )
+    if text.lstrip().startswith(("<?xml", "<XTbML")):
+        return Grid.from_rows(xtbml_rows(text, name), name, decimal=".")
     delimiter = detect_delimiter(text)
     rows, lines = split_rows(text, delimiter, name)
     return Grid.from_rows(rows, name, lines=lines, delimiter=delimiter, decimal=decimal)

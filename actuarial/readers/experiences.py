@@ -1,0 +1,217 @@
+"""Deaths and exposures: pairing their columns, and building an `Experience`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from actuarial.data import Experience, Provenance
+from actuarial.data.columns import amounts, rising_ages
+from actuarial.errors import DataError, ReadError
+from actuarial.numerics.arrays import Floats
+from actuarial.readers.ages import labelled_widths
+from actuarial.readers.building import name_of, provenance_of
+from actuarial.readers.choosing import Offer
+from actuarial.readers.column import Column
+from actuarial.readers.contents import Contents
+from actuarial.readers.vocabulary import fold, says
+
+_VERY_OLD, _FEW_YEARS = 90, 10.0
+
+
+def counts(contents: Contents, wanted: Sequence[Column], quantity: str) -> list[Column]:
+    """The columns of real deaths, or of exposures: not a life table's d_x and L_x."""
+    found = []
+    for asked, family in contents.identified(wanted) if _may_count(wanted) else []:
+        tabular = any(column.quantity == "lx" for column in family)
+        alias = "dx" if quantity == "deaths" else "Lx"
+        own = [column for column in asked if column.quantity == quantity]
+        found += own or [
+            c
+            for c in asked
+            if c.quantity == alias
+            and not tabular
+            and (alias == "dx" or says(c.heading, "quantity.Lx"))
+        ]
+    return found
+
+
+def _may_count(columns: Sequence[Column]) -> bool:
+    return any(c.quantity in ("deaths", "exposure", "dx", "Lx", "ex", "px") for c in columns)
+
+
+def pair(deaths: Sequence[Column], exposures: Sequence[Column]) -> list[Offer]:
+    """Each column of deaths with the exposures for the same sex, year and group."""
+
+    def identity(column: Column) -> object:
+        return column.sex, column.year, tuple(sorted(map(str.casefold, column.group_values)))
+
+    by_identity: dict[object, list[Column]] = {}
+    for column in exposures:
+        by_identity.setdefault(identity(column), []).append(column)
+    offers = []
+    for column in deaths:
+        partners = by_identity.get(identity(column), [])
+        if (
+            len(deaths) == len(exposures) == 1
+            and not (column.sex and exposures[0].sex)
+            and not (column.year and exposures[0].year)
+        ):
+            partners = list(exposures)
+        for nearness in (
+            lambda c: c.grid.sheet,
+            lambda c: c.table,
+            lambda c: c.age_column,
+            _qualifiers,
+        ):
+            partners = [c for c in partners if nearness(c) == nearness(column)] or partners
+        offers += [Offer(column, [column, other], other) for other in partners]
+    return offers
+
+
+def _qualifiers(column: Column) -> set[str]:
+    """The words of a heading beside its quantity, such as "amounts" or "smokers"."""
+    words = fold(column.heading).split()
+    return {w for w in words if not says(w, "quantity.deaths") and not says(w, "quantity.exposure")}
+
+
+def is_initial(exposure: Column) -> bool:
+    if says(exposure.heading, "exposure.initial"):
+        return True
+    titled = exposure.evidence == "title" and any(
+        says(t, "exposure.initial") for t in exposure.titles[:3]
+    )
+    return titled
+
+
+def build_experience(offers: Sequence[Offer], initial: bool | None) -> Experience:
+    """One experience, pooled if there are several offers."""
+    parts = [_aligned(offer.column, offer.exposure or offer.column) for offer in offers]
+    built = [
+        _experience(deaths, exposure, deaths.values, exposure.values, initial)
+        for deaths, exposure in parts
+    ]
+    if len(built) == 1:
+        return built[0]
+    deaths, exposure = parts[0]
+    if all(np.array_equal(each.starts, deaths.starts) for each, _ in parts):
+        # Summed first, so that deaths in a year without exposure still count in the pool.
+        sums = (np.sum([part[side].values for part in parts], axis=0) for side in (0, 1))
+        pooled = _experience(deaths, exposure, next(sums), next(sums), built[0].initial)
+    else:
+        pooled = sum(built[1:], built[0])
+    labels = [each.provenance.selection.split(", ") for each in built]
+    merged = [list(dict.fromkeys(values)) for values in zip(*labels, strict=False)]
+    selection = ", ".join(map(_span, merged)) + " pooled"
+    stem = built[0].name.split(", ")[0]
+    provenance = replace(
+        built[0].provenance, selection=selection, warnings=pooled.provenance.warnings
+    )
+    return relabelled(pooled, f"{stem}, {selection}", provenance)
+
+
+def _span(values: list[str]) -> str:
+    if (
+        len(values) > 2
+        and all(map(str.isdigit, values))
+        and (np.diff(sorted(map(int, values))) == 1).all()
+    ):
+        return f"{min(values)} to {max(values)}"
+    return " + ".join(values)
+
+
+def relabelled(experience: Experience, name: str, provenance: Provenance) -> Experience:
+    widths, is_open = experience.widths, bool(np.isinf(experience.widths[-1]))
+    return Experience(
+        experience.ages,
+        experience.deaths,
+        experience.exposure,
+        experience.initial,
+        widths=np.where(np.isinf(widths), 1.0, widths),
+        open_ended=is_open,
+        name=name,
+        provenance=provenance,
+    )
+
+
+def _aligned(deaths: Column, exposure: Column) -> tuple[Column, Column]:
+    """Both columns over the same ages, without rows at either end that are blank in both."""
+    for column in (deaths, exposure):
+        column.check_cells()
+        column.check_decimal_mark()
+        try:
+            rising_ages(column.starts)
+        except DataError as error:
+            raise column.located(error) from None
+    for one, other in ((deaths, exposure), (exposure, deaths)):
+        if len(extra := np.flatnonzero(~np.isin(one.starts, other.starts))):
+            raise ReadError(
+                f"{one.place(extra[0])}: age {one.starts[extra[0]]:g} has no row in {other.where}. "
+                "Give deaths and exposures for the same ages."
+            )
+    there = np.flatnonzero(np.isfinite(deaths.values) | np.isfinite(exposure.values))
+    if not len(there):
+        raise ReadError(f"{deaths.where} has no figures. Choose another column or year.")
+    keep = slice(there[0], there[-1] + 1)
+    return deaths.part(keep), exposure.part(keep)
+
+
+def _experience(
+    deaths: Column, exposure: Column, d: Floats, e: Floats, initial: bool | None
+) -> Experience:
+    x, notes = deaths.starts, [*deaths.notes, *exposure.notes]
+    for column, values, what in ((deaths, d, "deaths"), (exposure, e, "exposure")):
+        try:
+            amounts(values, what, x)
+        except DataError as error:
+            raise column.located(error) from None
+    n = labelled_widths(deaths.ages)
+    n = _bare_widths(x) if n is None else n
+    skipped = (x + n)[:-1][np.diff(x) > n[:-1] + 0.02]
+    if len(skipped):
+        ages = ", ".join(f"{age:g}" for age in skipped[:8]) + ", …" * (len(skipped) > 8)
+        notes.append(f"There is no row for age {ages}; those ages are taken to have no exposure.")
+    # National exposures are estimates, and round to 0 at the last ages while a death remains.
+    stray = (d > 0) & (e == 0) & (x >= _VERY_OLD) & (np.cumsum(e[::-1])[::-1] < _FEW_YEARS)
+    if stray.any() and not stray.all():
+        notes.append(
+            f"Age {', '.join(f'{age:g}' for age in x[stray])} has deaths ({d[stray].sum():g}) but "
+            "no exposure, and is left out."
+        )
+        deaths, x, d, e, n = deaths.part(~stray), x[~stray], d[~stray], e[~stray], n[~stray]
+    initial = is_initial(exposure) if initial is None else initial
+    provenance = replace(
+        provenance_of(deaths),
+        column=f"{deaths.label} and {exposure.label}",
+        quantity=f"deaths and {'initial' if initial else 'central'} exposure",
+        warnings=tuple(notes),
+    )
+    try:
+        return Experience(
+            x,
+            d,
+            e,
+            initial,
+            widths=n,
+            open_ended=deaths.ages[-1].open,
+            name=name_of(deaths),
+            provenance=provenance,
+        )
+    except DataError as error:
+        raise deaths.located(error) from None
+
+
+def _bare_widths(ages: Floats) -> Floats:
+    """Single years with some absent, unless the steps are plainly those of groups."""
+    steps = np.diff(ages)
+    later = steps[ages[:-1] >= 5] if (ages[:-1] >= 5).any() else steps
+    if not len(later):
+        return np.ones(1)
+    step = later.min()
+    grouped = (
+        step < 1
+        or (step % 5 == 0 and not (later % step).any())
+        or (len(later) > 4 and np.ptp(later) == 0)
+    )
+    step = step if grouped else 1.0
+    return np.minimum(np.append(steps, step), step)

@@ -1,0 +1,222 @@
+"""`Query`: a parsed file and a user's selectors, from which tables and experiences are built."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from actuarial.data import Experience, LifeTable
+from actuarial.data.fractional import rule_named
+from actuarial.errors import ArgumentError, ReadError, unknown_name
+from actuarial.numerics.arrays import as_number
+from actuarial.readers import experiences, select, tables
+from actuarial.readers.building import build_table
+from actuarial.readers.choosing import (
+    Offer,
+    Request,
+    Year,
+    key_name,
+    key_value,
+    matching,
+    named,
+    the_only,
+)
+from actuarial.readers.column import Column
+from actuarial.readers.containers import Source
+from actuarial.readers.contents import Contents
+from actuarial.readers.quantities import KINDS
+from actuarial.readers.vocabulary import ULTIMATE
+
+_FOR_TABLES = ("kind", "per", "issue_age", "fractional")
+_FOR_EXPERIENCES = ("exposure_path", "deaths", "exposure", "initial")
+
+
+@dataclass(frozen=True, eq=False)
+class Query:
+    path: Source
+    exposure_path: "Source | None" = None
+    sheet: str | int | None = None
+    sex: str | None = None
+    year: Year | None = None
+    column: str | int | None = None
+    kind: str | None = None
+    per: float | None = None
+    issue_age: float | None = None
+    where: Mapping[str, object] | None = None
+    fractional: str | None = None
+    deaths: str | None = None
+    exposure: str | None = None
+    initial: bool | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind is not None and self.kind not in KINDS:
+            raise unknown_name("kind", self.kind, KINDS)
+        if self.per is not None and as_number(self.per, "scale `per`") <= 0:
+            raise ArgumentError(f"per={self.per} is not a scale. Give 1000 for rates per mille.")
+        if self.issue_age is not None:
+            as_number(self.issue_age, "issue age")
+        if self.fractional is not None:
+            rule_named(self.fractional)
+        Request(where={} if self.where is None else self.where)
+        given = [self.given(names) for names in (_FOR_TABLES, _FOR_EXPERIENCES)]
+        if all(given):
+            raise ArgumentError(
+                f"{given[0][0]}= is for a life table and {given[1][0]}= for deaths and exposures. "
+                "Leave one out."
+            )
+
+    def given(self, names: Sequence[str]) -> list[str]:
+        return [name for name in names if getattr(self, name) is not None]
+
+    @cached_property
+    def contents(self) -> Contents:
+        return Contents(self.path, self.sheet, self.decimal)
+
+    @cached_property
+    def _second(self) -> Contents | None:
+        path = self.exposure_path
+        return None if path is None else Contents(path, self.sheet, self.decimal)
+
+    @cached_property
+    def _rows(self) -> object:
+        """How a select table's rows are labelled, if the user says."""
+        select_table = any(column.duration is not None for column in self.contents.columns)
+        return (self.where or {}).get(select.ROWS) if select_table else None
+
+    @cached_property
+    def request(self) -> Request:
+        where = dict(self.where or {})
+        if self._rows is not None:
+            del where[select.ROWS]
+        return Request(self.sex, self.year, where)
+
+    @cached_property
+    def pool(self) -> list[Column]:
+        """The columns that the selectors leave."""
+        return self.request.narrow(self.contents.columns)
+
+    def offers(self) -> list[Offer]:
+        """Deaths and exposures if the file has them, since they say more; else life tables."""
+        if self.given(_FOR_EXPERIENCES):
+            return self.experience_offers()
+        found = [] if self.given(_FOR_TABLES) else self.paired(named(self.pool, self.column))
+        return found or self.table_offers()
+
+    def load(self, offers: Sequence[Offer]) -> LifeTable | Experience:
+        return self.experience(offers) if offers[0].exposure else self.table(offers)
+
+    def table_offers(self) -> list[Offer]:
+        wanted = named(self.pool, self.column)
+        offers = tables.table_offers(self.contents, wanted, self.kind)
+        if self.issue_age is not None:
+            offers = [o for o in offers if self.select_columns(o)] or offers[:1]
+        if not offers:
+            raise tables.nothing_offered(self.contents, wanted, self.kind)
+        return offers
+
+    def select_columns(self, offer: Offer) -> list[Column]:
+        return select.select_columns(offer.column, self._select_pool)
+
+    @cached_property
+    def _select_pool(self) -> list[Column]:
+        return [column for column in self.contents.columns if column.duration is not None]
+
+    def table(self, offers: Sequence[Offer]) -> LifeTable:
+        offer = the_only(offers, self.pool)
+        column, durations = offer.column, self.select_columns(offer)
+        others = tables.neighbours(offer)
+        if self.issue_age is not None:
+            column, others = (
+                select.rates_from_issue(column, durations, float(self.issue_age), self._rows),
+                {},
+            )
+        elif column.duration in (None, ULTIMATE):
+            column = select.ultimate_rates(column, durations, self._rows)
+            others = others if column is offer.column else {}
+        elif self.column is None and len(durations) > 1:
+            raise ReadError(
+                f"{column.grid.where} has select rates here and no ultimate ones. Give the life's "
+                f"age at issue, such as issue_age={column.known[0][0]:g}."
+            )
+        alone = self.issue_age is not None or (
+            len(offer.family) == 1 and column.evidence != "declared" and not column.sex
+        )
+        table = build_table(
+            column,
+            others,
+            None if self.per is None else float(self.per),
+            self.fractional,
+            alone=alone,
+        )
+        return replace(table, provenance=replace(table.provenance, files=self.contents.files))
+
+    def paired(self, wanted: Sequence[Column]) -> list[Offer]:
+        deaths = experiences.counts(self.contents, wanted, "deaths")
+        return experiences.pair(deaths, experiences.counts(self.contents, wanted, "exposure"))
+
+    def experience_offers(self) -> list[Offer]:
+        second = self._second
+        pool = self.request.narrow(second.columns) if second else self.pool
+        if second:
+            self._check_pair(self.pool, pool)
+        deaths = self._counts(self.contents, self.pool, "deaths")
+        exposures = self._counts(second or self.contents, pool, "exposure")
+        if self.column is not None:
+            named(deaths + exposures, self.column)
+            deaths = matching(deaths, self.column) or deaths
+            exposures = matching(exposures, self.column) or exposures
+        if self.initial is not None:
+            exposures = [
+                c for c in exposures if experiences.is_initial(c) == self.initial
+            ] or exposures
+        if offers := experiences.pair(deaths, exposures):
+            return offers
+        raise ReadError(
+            f"The deaths in {deaths[0].where} and the exposures in {exposures[0].where} are not "
+            "for the same sex, year or group. Choose a matching pair."
+        )
+
+    def _counts(self, contents: Contents, pool: list[Column], quantity: str) -> list[Column]:
+        if (name := getattr(self, quantity)) is not None:
+            return named(pool, name, quantity)
+        found = experiences.counts(contents, pool, quantity)
+        if not found and self._second:
+            found = [column for column in pool if not column.quantity]
+        if not found:
+            labels = "; ".join(list(dict.fromkeys(column.label for column in pool))[:20])
+            second = ", or give their file as exposure_path=" * (
+                quantity == "exposure" and not self._second
+            )
+            raise ReadError(
+                f"{pool[0].grid.where} has no column that reads as {quantity}. Name one of "
+                f"{labels} with {quantity}={second}. A life table is read with load_table."
+            )
+        return found
+
+    @staticmethod
+    def _check_pair(first: list[Column], second: list[Column]) -> None:
+        held = [{column.quantity for column in columns} for columns in (first, second)]
+        totals = [sum(c.known[1].sum() for c in columns) for columns in (first, second)]
+        unnamed = held[0] == held[1] == {""} and len(first) == len(second)
+        if (held[0] == {"exposure"} and held[1] == {"deaths"}) or (
+            unnamed and totals[0] > totals[1]
+        ):
+            raise ReadError(
+                f"{first[0].grid.source} holds the exposures and {second[0].grid.source} the "
+                "deaths. Swap them: the deaths come first, and the exposures are exposure_path=."
+            )
+
+    def experience(self, offers: Sequence[Offer]) -> Experience:
+        # Whatever is not being pooled must be one choice.
+        pooled = self.request.pooled
+        names = [key_name(self.pool, name) for name in pooled if name in self.request.where]
+        parts: dict[object, list[Offer]] = {}
+        for offer in offers:
+            year = offer.column.year if "year" in pooled else ""
+            parts.setdefault((year, *(key_value(offer.column, n) for n in names)), []).append(offer)
+        chosen = [
+            the_only(part, self.pool, "sets of deaths and exposures") for part in parts.values()
+        ]
+        built = experiences.build_experience(chosen, self.initial)
+        files = self.contents.files + (self._second.files if self._second else ())
+        return experiences.relabelled(built, built.name, replace(built.provenance, files=files))

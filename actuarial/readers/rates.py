@@ -1,0 +1,163 @@
+"""One column to plain figures: which rows, which quantity and which scale."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from actuarial.errors import ReadError
+from actuarial.numerics.arrays import Floats
+from actuarial.readers import shapes
+from actuarial.readers.column import Column
+from actuarial.readers.vocabulary import fold, says
+
+RATES = ("qx", "px", "mx")
+_CENTENARIAN = 100
+
+
+def with_figures(column: Column, *, alone: bool) -> Column:
+    """The rows from the first figure to the last. A gap between them is an error."""
+    column.check_cells()
+    there = np.isfinite(column.values)
+    if not there.any():
+        raise ReadError(f"{column.where} has no figures. Choose another column or year.")
+    # A long file may list the open groups of every year, "85+" beside "85", with one filled in.
+    spare = np.array([age.open for age in column.ages]) & ~there
+    spare[-1] = False
+    last = int(np.flatnonzero(there)[-1])
+    if column.ages[last].open:
+        spare |= ~there & (column.starts >= column.starts[last])
+    column = column.part(~spare)
+    there = there[~spare]
+    first, last = (int(at) for at in np.flatnonzero(there)[[0, -1]])
+    gaps = first + np.flatnonzero(~there[first:last])
+    if len(gaps):
+        # Death rates are undefined at the oldest ages in years when nobody was alive there.
+        if not (
+            column.quantity == "mx"
+            and column.starts[gaps[0]] >= _CENTENARIAN
+            and column.text(gaps[0])
+        ):
+            raise ReadError(
+                f"{column.place(gaps[0])}: the figure for age {column.starts[gaps[0]]:g} is "
+                "missing. Fill it in, or end the table before it."
+            )
+        last = gaps[0] - 1
+    for edge, word in ((first - 1, "starts after"), (last + 1, "ends before")):
+        if 0 <= edge < len(there) and (alone or column.text(edge)):
+            column = column.noting(
+                f"Age {column.starts[edge]:g} has no figure, so the table {word} it."
+            )
+    return column.part(slice(first, last + 1))
+
+
+def settle_quantity(column: Column) -> Column:
+    """Name a column that the file leaves unnamed, and refuse one whose numbers belie its name."""
+    ages, values = column.known
+    shape, claimed = shapes.looks_like(ages, values), column.quantity
+    closes = (
+        values[-1] == values.max() and values[-1] in (1, column.per) and not column.ages[-1].open
+    )
+    if column.evidence in ("given", "declared"):
+        return column
+    if not claimed and shape == "lx or px":
+        raise ReadError(
+            f"{column.where} could be the chance of surviving one year or the share still alive. "
+            'Say which: kind="px" or kind="lx".'
+        )
+    if not claimed and shape == "rate":
+        sure = closes or column.duration is not None or says(column.heading, "subject.mortality")
+        note = f'Nothing names the rates in column {column.label}, so they are read as q_x. If they are central rates, give kind="mx".'
+        return replace(column if sure else column.noting(note), quantity="qx")
+    if not claimed:
+        return replace(column, quantity=shape)
+    if (
+        claimed == "mx"
+        and column.evidence != "symbol"
+        and closes
+        and "central" not in fold(column.heading)
+        and len(ages) > 1
+        and ages[-1] - ages[-2] == 1
+        and column.evidence != "title"
+    ):
+        note = f'The rates in column {column.label} end at 1, so they are read as q_x. If they are central rates, give kind="mx".'
+        return replace(column.noting(note), quantity="qx")
+    _refuse_contradiction(column, shape)
+    return column
+
+
+def _refuse_contradiction(column: Column, shape: str) -> None:
+    ages, values = column.known
+    claimed, seems = column.quantity, ""
+    if claimed in ("qx", "mx") and shape not in ("", "rate") and len(values) > 3:
+        seems = shape[-2:]
+    elif claimed == "px" and shape == "rate" and np.median(values) < 0.5 and values[0] < values[-1]:
+        seems = "qx"
+    elif (
+        claimed == "px"
+        and shape == "lx"
+        and not column.per
+        and not shapes.is_human_level(ages, 1 - values)
+    ):
+        seems = "lx"
+    if seems:
+        raise ReadError(
+            f"{column.where} is headed as {claimed}, but its numbers run like {seems}. Say which "
+            f'it holds: kind="{seems}" or kind="{claimed}".'
+        )
+
+
+def settle_scale(column: Column, per: float | None) -> Column:
+    """The column with `per` set to the number that its rates are to be divided by."""
+    if column.quantity not in RATES:
+        if per not in (None, 1):
+            raise ReadError(
+                f"{column.where} holds {column.quantity}, which has no scale. Leave per= out."
+            )
+        return replace(column, per=1.0)
+    signed = any(column.text(at).endswith(("%", "‰")) for at in (0, len(column.rows) // 2))
+    if signed and per not in (None, 1, 100 if "%" in column.text(0) else 1000):
+        raise ReadError(
+            f'{column.place(0)}: "{column.text(0)}" carries its own scale. Leave per= out.'
+        )
+    if per is not None or signed:
+        return replace(column, per=1.0 if signed else per or 1.0)
+    ages, values = column.known
+    stated = column.per or 1.0
+    ceiling = 7 if column.quantity == "mx" else 1
+    if (
+        stated > 1
+        and values.max() <= 1
+        and not _plausible(column, stated)
+        and _plausible(column, 1)
+    ):
+        note = f"The file speaks of rates per {stated:,g}, but those in column {column.label} are plainly per 1, and are read so."
+        return replace(column.noting(note), per=1.0)
+    too_high = (values > ceiling * stated).sum() > max(1, len(values) / 20)
+    if too_high and column.evidence != "declared":
+        if column.quantity == "qx" and values[-1] == values.max() and values[-1] in shapes.SCALES:
+            note = f"The rates end at {values[-1]:,g}, so they are read as per {values[-1]:,g}."
+            return replace(column.noting(note), per=float(values[-1]))
+        likely = [
+            s for s in shapes.SCALES[1:] if values.max() <= ceiling * s and _plausible(column, s)
+        ]
+        if likely:
+            options = " or ".join(f"per={scale:g}" for scale in likely)
+            at = int((values > ceiling * stated).argmax())
+            raise ReadError(
+                f"{column.place(at)}: {column.quantity} is {values[at]:g} at age {ages[at]:g}, "
+                f"outside 0 to 1, and the file states no scale that fits. Give it: {options}."
+            )
+    if len(values) >= 10 and column.evidence != "declared" and not _plausible(column, stated):
+        column = column.noting(
+            f"The rates in column {column.label} are far from human mortality at these ages. If "
+            "they are per 100 or per 1,000, give per=."
+        )
+    return replace(column, per=stated)
+
+
+def _plausible(column: Column, per: float) -> bool:
+    ages, values = column.known
+    rates: Floats = 1 - values / per if column.quantity == "px" else values / per
+    if column.quantity != "mx" and len(ages) > 1:
+        rates = rates / np.maximum(np.gradient(ages) if np.diff(ages).all() else 1, 1)
+    return shapes.is_human_level(ages, rates)

@@ -1,0 +1,150 @@
+"""A quantity through time, for growth curves."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from actuarial.data import Provenance
+from actuarial.errors import ReadError
+from actuarial.numerics.arrays import Floats, frozen
+from actuarial.readers.axes import Axis
+from actuarial.readers.building import provenance_of
+from actuarial.readers.choosing import Offer, Request, named, pick_sheet, the_only
+from actuarial.readers.column import Column
+from actuarial.readers.containers import Source, files_of, read_grids
+from actuarial.readers.grid import Grid, cell_text
+from actuarial.readers.layout import find_columns, join_pages
+from actuarial.readers.vocabulary import fold, says
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values `y` at times `t`, in order of time."""
+
+    t: Floats
+    y: Floats
+    time_name: str
+    value_name: str
+    provenance: Provenance
+
+
+def load_series(
+    path: Source,
+    sheet: str | int | None = None,
+    time: str | None = None,
+    column: str | int | None = None,
+    where: Mapping[str, object] | None = None,
+    *,
+    decimal: str | None = None,
+) -> Series:
+    """A series from a file or DataFrame, with its times down a column or across the top.
+
+    `time` and `column` name the times and the values by heading or letter. Dates become decimal
+    years. A time with no value is left out, with a warning.
+
+    >>> import pandas as pd
+    >>> load_series(pd.DataFrame({"people": [3.9, 5.3, 7.2], "year": [1790, 1800, 1810]})).t
+    array([1790., 1800., 1810.])
+    """
+    grids = pick_sheet(read_grids(path, decimal), sheet)
+    columns = [each for grid in grids for each in _columns(grid, time)]
+    if not columns:
+        wanted = "times" if time is None else f'times "{time}"'
+        raise ReadError(
+            f"{grids[0].source} has no column of {wanted} with figures beside it. Give time= the "
+            "heading or letter of the times."
+        )
+    pool = Request(where={} if where is None else where).narrow(columns)
+    chosen = the_only([Offer(each, pool) for each in named(pool, column)], pool, "series").column
+    chosen.check_cells()
+    chosen.check_decimal_mark()
+    t, y = chosen.known
+    absent = ", ".join(f"{each:g}" for each in chosen.starts[np.isnan(chosen.values)][:8])
+    notes = (
+        (f"{len(chosen.starts) - len(t)} times have no value, and are left out: {absent}.",)
+        if absent
+        else ()
+    )
+    provenance = replace(provenance_of(chosen), files=files_of(path), warnings=notes)
+    return Series(
+        frozen(t), frozen(y), chosen.age_heading or "t", chosen.heading or "y", provenance
+    )
+
+
+def _columns(grid: Grid, time: str | None) -> list[Column]:
+    found = [(_time_axis(each, time), each) for each in (grid, grid.transposed())]
+    ranked = [(rank, axis, each) for (rank, axis), each in found if axis]
+    if not ranked:
+        return []
+    _, axis, grid = max(ranked, key=lambda each: (each[0], each[1].count))
+    columns = join_pages(find_columns(grid, [axis]))
+    longest = max((len(column.known[0]) for column in columns), default=0)
+    # A series has no selectors for sex or year, so any key may tell one from another.
+    return [
+        replace(column, sex="", year="", group=tuple(column.keys))
+        for column in columns
+        if len(column.known[0]) >= min(3, longest) and not _is_counter(column)
+    ]
+
+
+def _is_counter(column: Column) -> bool:
+    values = column.known[1]
+    return (
+        column.columns[0] == 0
+        and fold(column.heading) in ("", "rownames", "index")
+        and values[0] in (0, 1)
+        and bool((np.diff(values) == 1).all())
+    )
+
+
+def _time_axis(grid: Grid, time: str | None) -> tuple[int, Axis | None]:
+    """The likeliest column of times: by its name, then by holding years, then by rising."""
+    best: tuple[int, Axis | None] = (0, None)
+    figures = np.isfinite(grid.numbers)
+    beside = figures.sum(axis=1)
+    for column in range(min(grid.cells.shape[1], 60)):
+        times = grid.numbers[:, column].copy()
+        for row in np.flatnonzero(grid.filled[:, column] & ~figures[:, column]):
+            times[row] = _decimal_year(grid.text(row, column))
+        rows = np.flatnonzero(np.isfinite(times) & (beside > figures[:, column]))
+        if len(rows) < 2:
+            continue
+        above = np.flatnonzero(grid.filled[: rows[0], column] & np.isnan(times[: rows[0]]))
+        heading = grid.text(above[-1], column) if len(above) else ""
+        rank = _rank(times[rows], heading)
+        if time is not None:
+            asked = cell_text(str(time))
+            rank = 2 * (fold(asked) == fold(heading)) or int(asked.upper() == grid.letter(column))
+        if rank > best[0]:
+            best = (rank, Axis(column, times, {}, "time"))
+    return best
+
+
+def _rank(times: Floats, heading: str) -> int:
+    steps = np.diff(times)
+    ordered = max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.8 and steps.any()
+    years = bool(np.mean((times >= 1500) & (times <= 2300)) > 0.9)
+    named_ = says(heading, "heading.time") and len(heading.split()) <= 4
+    if not (ordered or named_):
+        return 0
+    return 1 + 4 * named_ + 2 * (years and bool(ordered))
+
+
+def _decimal_year(text: str) -> float:
+    """The time of an ISO date or month, or of a year with a footnote such as "2020 [YR2020]"."""
+    if year := re.fullmatch(r"[XY]?(\d{4})(?: ?[(\[].*|\*+)?", text):
+        return float(year[1])
+    parts = re.fullmatch(r"(\d{4})-(\d\d)(?:-(\d\d))?", text)
+    try:
+        day = date(int(parts[1]), int(parts[2]), int(parts[3] or 1)) if parts else None
+    except ValueError:
+        day = None
+    if day is None:
+        return np.nan
+    days = date(day.year, 12, 31).timetuple().tm_yday
+    return day.year + (day.timetuple().tm_yday - 1) / days

@@ -1,0 +1,141 @@
+"""Which life tables some columns offer, and why the others are not life tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from actuarial.errors import ReadError
+from actuarial.readers import shapes
+from actuarial.readers.choosing import Offer
+from actuarial.readers.column import Column
+from actuarial.readers.contents import Contents
+from actuarial.readers.quantities import KINDS, not_mortality
+from actuarial.readers.vocabulary import ULTIMATE
+
+_NAMES = {
+    "deaths": "deaths",
+    "exposure": "exposures",
+    "ex": "the expectation of life",
+    "Lx": "L_x, the years lived",
+    "Tx": "T_x, the years still to be lived",
+    "mu": "the force of mortality",
+    "other": "something other than mortality itself",
+}
+
+
+def table_offers(
+    contents: Contents, wanted: Sequence[Column], kind: str | None = None
+) -> list[Offer]:
+    """The best column of each table; several where they are real alternatives."""
+    offers = []
+    families = contents.identified(wanted)
+    stated = any(column.quantity == kind for asked, _ in families for column in asked)
+    for asked, family in families:
+        usable = [c for c in asked if (len(c.known[0]) or c.quantity) and not not_mortality(c)]
+        if kind:
+            usable = (
+                [c for c in usable if c.quantity == kind] if stated else _taken_as(usable, kind)
+            )
+        offers += [Offer(column, family) for column in _best(_one_per_select_table(usable))]
+    ultimate = {_select_group(o.column) for o in offers if o.column.duration == ULTIMATE}
+    return [
+        offer
+        for offer in offers
+        if offer.column.duration in (None, ULTIMATE) or _select_group(offer.column) not in ultimate
+    ]
+
+
+def _select_group(column: Column) -> object:
+    return column.grid.sheet, column.sex, column.group_values
+
+
+def _taken_as(columns: list[Column], kind: str) -> list[Column]:
+    """`kind` names a column that the file does not, and overrules the heading of a lone one."""
+    if len(columns) > 1:
+        columns = [
+            c
+            for c in columns
+            if not c.quantity or c.evidence in ("title", "declared") or c.duration is not None
+        ]
+        shape = "rate" if kind in ("qx", "mx") else kind
+        columns = [c for c in columns if shape in shapes.looks_like(*c.known)] or columns
+    return [replace(column, quantity=kind, evidence="given") for column in columns]
+
+
+def _one_per_select_table(columns: list[Column]) -> list[Column]:
+    """A select table is offered by its ultimate column, or failing that by its first."""
+    select = [column for column in columns if column.duration is not None]
+    if len(select) < 2:
+        return columns
+    ultimate = [column for column in select if column.duration == ULTIMATE]
+    plain = [column for column in columns if column.duration is None and column.quantity in KINDS]
+    first = min(column.duration or 0 for column in select)
+    return ultimate or plain or [column for column in select if column.duration == first]
+
+
+def _best(columns: list[Column]) -> list[Column]:
+    for kind in KINDS:
+        if named := [c for c in columns if c.quantity == kind and c.evidence != "numbers"]:
+            found = [
+                c
+                for c in columns
+                if c.evidence == "numbers" and c.quantity in KINDS[: KINDS.index(kind)]
+            ]
+            return found[:1] if found and len(named) == 1 else named
+    unnamed = [c for c in columns if not c.quantity and shapes.looks_like(*c.known)]
+    found = next(filter(None, ([c for c in columns if c.quantity == kind] for kind in KINDS)), [])
+    return [column for column in columns if column in found + unnamed]
+
+
+def nothing_offered(contents: Contents, wanted: Sequence[Column], kind: str | None) -> ReadError:
+    columns = [column for asked, _ in contents.identified(wanted) for column in asked]
+    first, quantities = columns[0], {column.quantity for column in columns}
+    for column in columns:
+        if reason := not_mortality(column):
+            return ReadError(f"{column.where}: {reason}. Choose a table of mortality.")
+    if not kind and quantities & {"deaths", "exposure"} and not quantities & set(KINDS):
+        both = {"deaths", "exposure"} <= quantities
+        held = (
+            "deaths and exposures"
+            if both
+            else _NAMES["deaths" if "deaths" in quantities else "exposure"]
+        )
+        extra = (
+            "" if both else ", giving the file of deaths and, as exposure_path=, that of exposures"
+        )
+        return ReadError(
+            f"{first.grid.where} holds {held}, not a life table. Read it with "
+            f"load_experience{extra}."
+        )
+    labels = list(dict.fromkeys(column.label for column in columns))
+    if len(labels) == 1:
+        found = (
+            f"holds {_NAMES[first.quantity]}"
+            if first.quantity in _NAMES
+            else "has no heading that names it, and does not vary with age as mortality does"
+        )
+        return ReadError(
+            f"{first.where} {found}. Choose another column, or say what it holds with "
+            'kind="qx", "px", "lx", "dx" or "mx".'
+        )
+    return ReadError(
+        f"{first.grid.where} has no column that reads as {kind or 'qx, px, lx, dx or mx'}. Its "
+        f"columns are {'; '.join(labels[:20])}. Name one with column=, and what it holds with "
+        "kind=."
+    )
+
+
+def neighbours(offer: Offer) -> dict[str, Column]:
+    """The table's other columns, by quantity. Of repeated ones, the n-th goes with the n-th."""
+    by_quantity: dict[str, list[Column]] = {}
+    for column in offer.family:
+        if column.duration is None or column.duration == offer.column.duration:
+            by_quantity.setdefault(column.quantity, []).append(column)
+    for peers in by_quantity.values():
+        for at, column in enumerate(peers):
+            if (column.letter, column.headings) == (offer.column.letter, offer.column.headings):
+                return {
+                    quantity: others[at]
+                    for quantity, others in by_quantity.items()
+                    if len(others) == len(peers) and others is not peers
+                }
+    return {}
