@@ -150,6 +150,10 @@ class Reweighted(SurvivalModel):
                 f"Adjusted mortality is followed year by year for at most {_MOST_YEARS:,} years, "
                 f"not to age {end.max():g}. Use a shorter term."
             )
+        start = final + self.birthday
+        rest = self._within(final, start, end - start)
+        if (final == first).all():
+            return rest
         years = np.arange(first.min(), final.max())
         yearly = self._within(years, years + self.birthday, np.ones(len(years)))
         i, j = ((year - first.min()).astype(np.intp) for year in (first, final))
@@ -157,8 +161,7 @@ class Reweighted(SurvivalModel):
         running = np.cumsum(np.append(0.0, np.where(certain, 0.0, yearly)))
         fatal = np.cumsum(np.append(0, certain))
         between = np.where(fatal[j] > fatal[i], np.inf, running[j] - running[i])
-        start = final + self.birthday
-        return between + self._within(final, start, end - start)
+        return between + rest
 
     def _force(self, x: Floats) -> Floats:
         start, stop = self._bounds(self._year(x))

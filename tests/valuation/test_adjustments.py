@@ -50,6 +50,7 @@ def test_scaling_a_law_agrees_with_scaling_its_table(makeham, factor):
 def test_one_hundred_percent_changes_nothing(model):
     same, x = act.scale_mortality(model, 1), np.array([30, 40.3, 69.99])
     assert_allclose(same.tqx(x, [1e-9, 20.5, 0.7]), model.tqx(x, [1e-9, 20.5, 0.7]), rtol=1e-11)
+    assert same.qx(40.5) == pytest.approx(model.qx(40.5), rel=1e-11)
     assert_allclose(same.mu(x), model.mu(x), rtol=1e-11)
     assert_allclose(same.ex(x), model.ex(x), rtol=1e-11)
 
