@@ -19,7 +19,15 @@ Cautions = Iterator[tuple[int, str]]
 def cautions(batch: Batch) -> dict[int, list[str]]:
     """The warnings for each row that has any."""
     found = defaultdict(list)
-    for check in (_not_converged, _on_bound, _unidentified, _falling, _overdispersed, _conversions):
+    for check in (
+        _not_converged,
+        _on_bound,
+        _unidentified,
+        _vanishing,
+        _falling,
+        _overdispersed,
+        _conversions,
+    ):
         for row, warning in check(batch):
             found[int(row)].append(warning)
     return dict(found)
@@ -67,6 +75,25 @@ def _unidentified(batch: Batch) -> Cautions:
             f"The data cannot identify {names}: very different values fit about as well, so do "
             "not quote or extrapolate them. Widen the ages, fix a parameter or choose a simpler "
             "law.",
+        )
+
+
+def _vanishing(batch: Batch) -> Cautions:
+    if not batch.coordinates.signed:
+        return
+    edges = batch.sample.edges
+    with np.errstate(all="ignore"):
+        force = batch.coordinates.evaluate(
+            batch.solution.point, lambda law: law.force(edges) + np.zeros(len(edges))
+        )
+    nearby = np.maximum(np.roll(force, 1, axis=1), np.roll(force, -1, axis=1))
+    nearby[:, [0, -1]] = force[:, [1, -2]]
+    touching = force < 1e-4 * nearby
+    for row in np.flatnonzero(touching.any(axis=1)).tolist():
+        yield (
+            row,
+            f"The fitted force of mortality falls to 0 at age {edges[touching[row]][0]:g}, and "
+            "would be negative if it could. Choose a law that stays positive, such as Gompertz.",
         )
 
 

@@ -10,14 +10,14 @@ import numpy as np
 from actuarial.errors import ArgumentError, unknown_name
 from actuarial.fitting.optimiser import Box
 from actuarial.numerics.arrays import Flags, Floats, Values, as_floats
-from actuarial.numerics.parameters import Parameter, Parametric
+from actuarial.numerics.parameters import Parameter, Parametric, Span
 
 Formula = TypeVar("Formula", bound=Parametric)
 Bounds: TypeAlias = Mapping[str, tuple[float | None, float | None]]
 
 
 class Coordinates(Generic[Formula]):
-    """One coordinate for each parameter that is not fixed: transformed, then anchored at `centre`.
+    """One coordinate for each parameter that is not fixed: anchored to `span`, and transformed.
 
     A point is a row of coordinates, and every method takes many rows.
     """
@@ -25,12 +25,12 @@ class Coordinates(Generic[Formula]):
     def __init__(
         self,
         family: type[Formula],
-        centre: float,
+        span: Span,
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
     ) -> None:
         declared = {each.name: each for each in family.parameters}
-        self.family, self.centre = family, centre
+        self.family, self.span = family, span
         self.fixed = {
             name: _named(declared, name, family).check(value, family.__name__)
             for name, value in _mapping(fixed, "fixed").items()
@@ -52,6 +52,11 @@ class Coordinates(Generic[Formula]):
             lower, upper, np.where([each.linear for each in self.free], (upper - lower) / 10, 1.0)
         )
 
+    @property
+    def signed(self) -> bool:
+        """Whether any parameter may be negative."""
+        return any(lower < 0 for lower, _ in self.limits.values())
+
     def values(self, point: Floats) -> dict[str, Values]:
         """Each parameter as a column; a fixed one as a number."""
         values: dict[str, Values] = dict(self.fixed)
@@ -59,7 +64,7 @@ class Coordinates(Generic[Formula]):
             values[each.name] = each.from_scale(point[:, index, None])
         for each in self.free:
             if each.anchor:
-                values[each.name] = values[each.name] * np.exp(-each.anchor(values, self.centre)[0])
+                values[each.name] = values[each.name] * np.exp(-each.anchor(values, self.span)[0])
         return values
 
     def points(self, values: Mapping[str, Values], count: int) -> Floats:
@@ -68,7 +73,7 @@ class Coordinates(Generic[Formula]):
         for each in self.free:
             value = values[each.name]
             if each.anchor:
-                value = value * np.exp(each.anchor(values, self.centre)[0])
+                value = value * np.exp(each.anchor(values, self.span)[0])
             columns.append(each.to_scale(value))
         points = np.empty((*np.broadcast(np.empty((count, 1)), *columns).shape, len(columns)))
         for index, column in enumerate(columns):
@@ -96,22 +101,17 @@ class Coordinates(Generic[Formula]):
         shape: tuple[int, ...],
     ) -> Floats:
         """Derivatives by the coordinates, (rows, k, n), from derivatives by the parameters."""
+        anchors = {each.name: each.anchor(values, self.span) for each in self.free if each.anchor}
         jacobian = np.empty((shape[0], len(self.free), shape[1]))
         for index, each in enumerate(self.free):
-            np.multiply(
-                derivatives[each.name], each.slope(values[each.name]), out=jacobian[:, index]
-            )
-        for index, each in enumerate(self.free):
-            if each.anchor:
-                log_factor, slopes = each.anchor(values, self.centre)
-                by_log = derivatives[each.name] * values[each.name]
-                if each.linear:
-                    jacobian[:, index] *= np.exp(-log_factor)
-                for other, moved in enumerate(self.free):
-                    if moved.name in slopes:
-                        jacobian[:, other] -= by_log * (
-                            slopes[moved.name] * moved.slope(values[moved.name])
-                        )
+            derivative, value = derivatives[each.name], values[each.name]
+            for name, (_, slopes) in anchors.items():
+                if each.name in slopes:
+                    derivative = derivative - derivatives[name] * (values[name] * slopes[each.name])
+            # On a log scale an anchor's factor cancels.
+            factor = np.exp(anchors[each.name][0]) if each.anchor and each.above != 0 else None
+            slope = each.slope(value) if factor is None else each.slope(value * factor) / factor
+            np.multiply(derivative, slope, out=jacobian[:, index])
         return jacobian
 
     def sensitivity(self, point: Floats) -> Floats:

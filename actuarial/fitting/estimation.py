@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from actuarial.errors import FitError
 from actuarial.fitting.coordinates import Bounds, Coordinates
-from actuarial.fitting.objectives import Objective
-from actuarial.fitting.optimiser import Evaluation, Problem, Solution
+from actuarial.fitting.objectives import Objective, assemble
+from actuarial.fitting.optimiser import Evaluation, Problem, Solution, minimise
 from actuarial.fitting.sample import Sample
 from actuarial.fitting.search import best_of, improve, scatter
 from actuarial.laws import Law
@@ -29,7 +29,7 @@ def coordinates_for(
     family: type[Law], sample: Sample, fixed: Mapping[str, float] | None, bounds: Bounds | None
 ) -> Coordinates[Law]:
     first, end = float(sample.ages[0]), float(sample.ages[-1] + sample.widths[-1])
-    coordinates = Coordinates(family, (first + end) / 2, fixed, bounds)
+    coordinates = Coordinates(family, (first, end), fixed, bounds)
     for name, value in family._settings(first).items():
         if coordinates.fixed.setdefault(name, value) > value:
             raise FitError(
@@ -54,6 +54,8 @@ class IntervalProblem:
     coordinates: Coordinates[Law]
     sample: Sample
     objective: Objective
+    barrier: Floats | None = None
+    """For each data set, the weight of −ln μ at the edges, which keeps the force above 0."""
 
     @cached_property
     def problem(self) -> Problem:
@@ -68,9 +70,7 @@ class IntervalProblem:
     @cached_property
     def _edges(self) -> Floats | None:
         """Where to check that the force is positive, if a negative parameter could spoil it."""
-        if all(lower >= 0 for lower, _ in self.coordinates.limits.values()):
-            return None
-        return np.union1d(self.sample.ages, self.sample.ages + self.sample.widths)
+        return self.sample.edges if self.coordinates.signed else None
 
     def hazard(self, point: Floats) -> Floats:
         return self.coordinates.evaluate(point, self._hazard_of)
@@ -87,34 +87,54 @@ class IntervalProblem:
 
     def evaluate(self, point: Floats, data: Ints) -> Evaluation:
         cost, gradient, curvature = self.objective(*self.jacobian(point), data)
-        if (edges := self._edges) is not None:
-            cost[
-                ~(self.coordinates.evaluate(point, lambda law: law.force(edges)) >= 0).all(axis=1)
-            ] = np.inf
-        return cost, gradient, curvature
+        if self._edges is None:
+            return cost, gradient, curvature
+        if self.barrier is None:
+            positive = self.coordinates.evaluate(point, self._edge_force).min(axis=1) >= 0
+            return np.where(positive, cost, np.inf), gradient, curvature
+        force, jacobian = self.coordinates.differentiate(point, self._edge_force, lambda _: None)
+        weight = self.barrier[data, None]
+        extra = assemble(
+            -2 * (weight * np.log(force)).sum(axis=1), -weight / force, weight / force**2, jacobian
+        )
+        return cost + extra[0], gradient + extra[1], curvature + extra[2]
+
+    def _edge_force(self, law: Law) -> Floats:
+        assert self._edges is not None
+        force: Floats = law.force(self._edges) + np.zeros(len(self._edges))
+        return force
 
     def cost(self, point: Floats, data: Ints) -> Floats:
         return self.objective.terms(self.hazard(point), data)[0]
 
     def solve(self) -> Solution:
         """Try the law's guess, and search widely for each data set that it leaves in doubt."""
-        sample, family = self.sample, self.coordinates.family
+        sample, size = self.sample, self.objective.size
         data, years = np.arange(len(sample.deaths)), sample.years
         with np.errstate(all="ignore"):
-            guess = family._guess(self._rates(years, data))
+            guess = self.coordinates.family._guess(self._rates(years, data))
             if guess is None:
-                return self._search_widely(years, data)
-            solution = best_of(self.problem, self.coordinates.points(guess, len(data)), data)
-            constant = sample.deaths.sum(axis=1) / years.sum(axis=1)
-            unexplained = (
-                solution.cost / self.objective.terms(constant[:, None] * sample.widths, data)[0]
-            )
-            doubtful = data[~(solution.converged & (abs(unexplained) < _SUITED))]
-            if len(doubtful):
-                improve(
-                    solution, doubtful, self._search_widely(years, doubtful), self.objective.size
-                )
+                solution = self._search_widely(years, data)
+            else:
+                solution = best_of(self.problem, self.coordinates.points(guess, len(data)), data)
+                constant = sample.deaths.sum(axis=1) / years.sum(axis=1)
+                flat = self.objective.terms(constant[:, None] * sample.widths, data)[0]
+                doubtful = data[~(solution.converged & (abs(solution.cost) < _SUITED * flat))]
+                if len(doubtful):
+                    improve(solution, doubtful, self._search_widely(years, doubtful), size)
+            stalled = data[~solution.converged & (solution.cost < np.inf)]
+            if len(stalled) and self._edges is not None:
+                improve(solution, stalled, self._slide(solution.take(stalled), stalled), size)
         return solution
+
+    def _slide(self, solution: Solution, data: Ints) -> Solution:
+        """Go on from where the force touched 0, under a logarithmic barrier that fades away."""
+        weights = np.zeros(len(self.objective.size))
+        weights[data] = solution.cost / len(self.sample.ages)
+        for power in range(1, 10):
+            problem = replace(self, barrier=weights * 10.0**-power).problem
+            solution = minimise(problem, solution.point, data, 100)
+        return solution._replace(cost=self.cost(solution.point, data))
 
     def _rates(self, years: Floats, data: Ints) -> Rates:
         sample = self.sample
@@ -126,14 +146,19 @@ class IntervalProblem:
         )
 
     def _search_widely(self, years: Floats, data: Ints) -> Solution:
-        candidates = self.coordinates.family._candidates(self._rates(years, data))
+        family = self.coordinates.family
+        candidates = family._candidates(self._rates(years, data))
         if candidates is None:
             self._try_the_force()
             return scatter(self.problem, self.coordinates, self.cost, data)
         solution = best_of(self.problem, self.coordinates.points(candidates, len(data)), data)
-        stuck = np.flatnonzero(solution.cost == np.inf)
-        if len(stuck):  # Fixed values or bounds can rule out every one of the law's own starts.
-            solution.put(stuck, scatter(self.problem, self.coordinates, self.cost, data[stuck]))
+        # Fixed values or bounds can rule out every one of the law's own starts.
+        rows = np.flatnonzero((solution.cost == np.inf) | family._rugged)
+        if len(rows):
+            solution.put(
+                rows,
+                scatter(self.problem, self.coordinates, self.cost, data[rows], solution.take(rows)),
+            )
         return solution
 
     def _try_the_force(self) -> None:

@@ -58,7 +58,7 @@ def fit_many(
     )
     request = Request(law_named(law), ages and age_range(ages), method, fixed, bounds, scale_errors)
     # A mistake in the request is the caller's, not any one data set's.
-    Coordinates(request.family, 1.0, fixed, bounds)
+    Coordinates(request.family, (0, 1), fixed, bounds)
     if method is not None:
         method_named(method)
     jobs = [_prepared(each, request) for each in keyed.values()]

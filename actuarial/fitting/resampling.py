@@ -127,7 +127,7 @@ def _simulate(fit: Fit, count: int, random: np.random.Generator) -> Floats:
     residuals, cluster = fit._residuals, max(fit.dispersion or 1, 1) if fit._batch.scaled else 1.0
     exposure, shape = residuals.sample.exposure, (count, len(residuals.hazard))
     if residuals.sample.kind == "central":
-        return random.poisson(residuals.expected / cluster, shape).astype(float) * cluster
+        return np.asarray(random.poisson(residuals.expected / cluster, shape) * cluster, float)
     trials = np.maximum(np.round(exposure / cluster), 1).astype(np.int64)
     deaths: Floats = random.binomial(trials, residuals.fitted_q, shape) / trials * exposure
     return deaths

@@ -43,6 +43,10 @@ class Sample(NamedTuple):
         )
 
     @property
+    def edges(self) -> Floats:
+        return np.union1d(self.ages, self.ages + self.widths)
+
+    @property
     def force(self) -> Floats:
         """The observed force: −ln(ₙp_x)/n, or deaths over central exposure."""
         if self.kind == "central":

@@ -64,21 +64,24 @@ def scatter(
     coordinates: Coordinates[Formula],
     cost: Callable[[Floats, Ints], Floats],
     data: Ints,
+    best: Solution | None = None,
 ) -> Solution:
-    """Search a formula that proposes no starts, knowing only its parameters' domains.
+    """Search a formula, knowing only its parameters' domains and perhaps a `best` so far.
 
     The first round screens seeded draws of many magnitudes. Later rounds redraw some parameters
     of the best point so far, which revives a term that the first round let die.
     """
     random = np.random.default_rng(1825)
-    everyone, best = np.arange(len(data)), None
-    for _ in range(3):
+    everyone = np.arange(len(data))
+    for attempt in range(3):
         draws = _draws(coordinates, random, 1500)
         chance = random.random(draws.shape)
         keep = chance < np.minimum(chance.max(axis=1, keepdims=True, initial=0), 0.5)
         starts = []
         for row in everyone:
-            points = draws if best is None else np.where(keep, best.point[row], draws)
+            points = (
+                draws if best is None or not attempt else np.where(keep, best.point[row], draws)
+            )
             costs = np.concatenate(
                 [
                     cost(points[part], np.full(len(points[part]), data[row]))

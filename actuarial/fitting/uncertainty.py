@@ -11,7 +11,10 @@ from actuarial.errors import ArgumentError, FitError
 from actuarial.laws import Law
 from actuarial.numerics.arrays import Floats, Values, as_floats, as_number, unwrap
 
-NO_SAMPLE = "A life table's radix is not a sample size, so there are no standard errors, intervals or p-values. Fit deaths and exposures to get them."
+NO_SAMPLE = (
+    "A life table's radix is not a sample size, so there are no standard errors, intervals or "
+    "p-values. Fit deaths and exposures to get them."
+)
 
 
 class Estimate(NamedTuple):

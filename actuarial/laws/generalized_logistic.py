@@ -10,12 +10,12 @@ from actuarial.laws.law import Gradient, Law
 from actuarial.laws.rates import Rates, Starts
 from actuarial.numerics.arrays import Floats, Values
 from actuarial.numerics.logistic import Descent, descend, short_fall, softplus, time_to_zero
-from actuarial.numerics.parameters import parameter
+from actuarial.numerics.parameters import Anchored, Span, parameter
 
 _LOGITS = np.concatenate([np.arange(-6, 7, 0.25), np.arange(7, 13, 0.5), [14, 17, 20]])
 
 
-def _typical_force(values: Mapping[str, Values], centre: float) -> tuple[Values, dict[str, Values]]:
+def _typical_force(values: Mapping[str, Values], span: Span) -> Anchored:
     """Search r as the force once 30% have died, which the other parameters hardly move."""
     alpha, beta, p = values["alpha"], values["beta"], 0.7 * values["p0"]
     log_p, log_q = np.log(p), np.log1p(-p)

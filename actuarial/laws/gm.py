@@ -96,6 +96,7 @@ def gm(r: int, s: int) -> type[Law]:
         "__module__": __name__,
         "formula": f"μ = {' + '.join(parts)}, with Chebyshev T and y = (x − 70)/50",
         "_orders": (r, s),
+        "_rugged": r > 1 and s > 0,
     }
     return type(
         f"GM({r},{s})", (_GM,), body | {name: parameter(text) for name, text in meanings.items()}

@@ -10,7 +10,7 @@ from actuarial.errors import FitError
 from actuarial.laws.law import Gradient, Law
 from actuarial.laws.rates import Rates, Starts
 from actuarial.numerics.arrays import Floats, Values
-from actuarial.numerics.parameters import Anchor, parameter
+from actuarial.numerics.parameters import Anchor, Anchored, Span, parameter
 
 SLOPES = np.array(
     [-2.2, -1, -0.4, -0.15, -0.05, -0.01, 0.01, 0.04, 0.08, 0.13, 0.2, 0.35, 0.8, 2.2]
@@ -23,7 +23,8 @@ _EXCEL_GEOMETRIC = "{B}*{c}^{x}*IF({c}=1,{t},({c}^{t}-1)/LN({c}))"
 def centred_by(growth: str) -> Anchor:
     """Search a coefficient of growth^x as its term's size at the central age."""
 
-    def anchor(values: Mapping[str, Values], centre: float) -> tuple[Values, dict[str, Values]]:
+    def anchor(values: Mapping[str, Values], span: Span) -> Anchored:
+        centre = sum(span) / 2
         return centre * np.log(values[growth]), {growth: centre / values[growth]}
 
     return anchor

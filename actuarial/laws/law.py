@@ -60,6 +60,9 @@ class Law(Parametric, SurvivalModel, Viewable):
     excel_hazard: ClassVar[str] = ""
     """Spreadsheet formulas for μ and ∫μ, with {x}, {t} and each parameter in braces."""
 
+    _rugged: ClassVar[bool] = False
+    """Whether it has so many optima that a fit scatters starts of its own beside the law's."""
+
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         own = vars(cls)

@@ -1,5 +1,6 @@
 """Laws whose force levels off at the oldest ages: Perks, and its cases Beard and Kannisto."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from actuarial.laws.gompertz import (
     SLOPES,
     Makeham,
-    centred_by,
     constant_parameter,
     growth_parameter,
     level_parameter,
@@ -16,11 +16,18 @@ from actuarial.laws.gompertz import (
 from actuarial.laws.law import Law
 from actuarial.laws.rates import Rates, Starts, combinations
 from actuarial.numerics.arrays import Floats, Values
-from actuarial.numerics.parameters import parameter
+from actuarial.numerics.parameters import Anchored, Span, parameter
+
+
+def _greatest_damping(values: Mapping[str, Values], span: Span) -> Anchored:
+    """Search D as D·c^x at whichever end of the data that is larger, where it matters most."""
+    c, (first, end) = values["c"], span
+    log_factor = np.logaddexp(first * np.log(c), end * np.log(c))
+    return log_factor, {"c": (first + (end - first) * np.exp(end * np.log(c) - log_factor)) / c}
 
 
 def _damping_parameter() -> Any:
-    return parameter("damping: the force tends to B/D", at_least=0, anchor=centred_by("c"))
+    return parameter("damping: the force tends to B/D", at_least=0, anchor=_greatest_damping)
 
 
 def _damped(damping: Values, c: Values, x: Floats) -> Values:
@@ -48,9 +55,9 @@ def _excel_hazard(damping: str) -> str:
 
 def _bends(rates: Rates) -> tuple[Floats, Floats, Floats]:
     """B, c and D for curves of many slopes that level off early, late or never."""
-    slope, place = combinations(
-        [-1, -0.3, -0.08, 0.05, 0.12, 0.3, 1], [-0.5, 0.15, 0.35, 0.5, 0.65, 0.85, 1.5]
-    )
+    gentle = combinations([-0.3, -0.08, 0.05, 0.12, 0.3], [-0.5, 0.2, 0.5, 0.8, 1.5])
+    steps = combinations([-1.5, 1.5], [each / 14 for each in range(1, 14)])
+    slope, place = np.hstack([gentle, steps])
     damping = np.exp(-slope * (rates.ages[0] + place * np.ptp(rates.ages)))
     shapes = _damped(damping[:, None], np.exp(slope)[:, None], rates.ages)
     return rates.level(shapes), np.exp(slope), damping

@@ -8,11 +8,12 @@ import numpy as np
 from actuarial.laws.law import Law
 from actuarial.laws.rates import Rates, Starts
 from actuarial.numerics.arrays import Floats, Values
-from actuarial.numerics.parameters import parameter
+from actuarial.numerics.parameters import Anchored, Span, parameter
 
 
-def _at_centre(values: Mapping[str, Values], centre: float) -> tuple[Values, dict[str, Values]]:
-    return values["n"] * math.log(centre), {"n": math.log(centre)}
+def _at_centre(values: Mapping[str, Values], span: Span) -> Anchored:
+    log_centre = math.log(sum(span) / 2)
+    return values["n"] * log_centre, {"n": log_centre}
 
 
 class Weibull(Law):

@@ -46,7 +46,7 @@ class Siler(Law):
     formula = "μ = a·exp(−b·x) + A + B·c^x"
     usual_ages = (0, 95)
 
-    a: float = parameter("infant force at birth", above=0)
+    a: float = parameter("infant force at birth", above=0, search=(0, 1000))
     b: float = parameter("rate at which it fades", above=0, search=(0.001, 100))
     A: float = constant_parameter()
     B: float = level_parameter()
@@ -82,7 +82,7 @@ class Thiele(Law):
     formula = "μ = a·exp(−b·x) + h·exp(−((x − m)/s)^2 / 2) + B·c^x"
     usual_ages = (0, 95)
 
-    a: float = parameter("infant force at birth", above=0)
+    a: float = parameter("infant force at birth", above=0, search=(0, 1000))
     b: float = parameter("rate at which it fades", above=0, search=(0.001, 100))
     h: float = parameter("height of the young-adult hump", above=0)
     m: float = _hump_centre()

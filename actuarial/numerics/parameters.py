@@ -11,8 +11,10 @@ import numpy as np
 from actuarial.errors import ArgumentError
 from actuarial.numerics.arrays import Values, as_number
 
-Anchor: TypeAlias = Callable[[Mapping[str, Values], float], tuple[Values, dict[str, Values]]]
-"""From the other parameters and the centre of the data: ln f, and its derivatives by name.
+Span: TypeAlias = tuple[float, float]
+Anchored: TypeAlias = tuple[Values, dict[str, Values]]
+Anchor: TypeAlias = Callable[[Mapping[str, Values], Span], Anchored]
+"""From the other parameters and the ends of the data: ln f, and its derivatives by name.
 
 The search then moves the parameter times f. With f = c^centre, B·f is the force in the middle of
 the data, which hardly depends on c, whereas B and c are almost perfectly correlated.
@@ -24,6 +26,7 @@ class Parameter:
     """A parameter's domain, and the scale on which it is searched.
 
     A limit that cannot be reached is moved to infinity by a logarithm, or a logit if both are.
+    An anchored parameter that may be 0 is searched as ln(1 + value), to span many magnitudes.
     """
 
     name: str = ""
@@ -50,7 +53,11 @@ class Parameter:
 
     @property
     def linear(self) -> bool:
-        return self.above == -math.inf and self.below == math.inf
+        return self.above == -math.inf and self.below == math.inf and not self._from_zero
+
+    @property
+    def _from_zero(self) -> bool:
+        return self.at_least == 0 and self.anchor is not None
 
     def check(self, value: object, owner: str) -> float:
         number = as_number(value, f"parameter {self.name} of {owner}")
@@ -63,12 +70,16 @@ class Parameter:
         return max(lower, self.above, self.at_least), min(upper, self.below, self.at_most)
 
     def to_scale(self, value: Values) -> Values:
+        if self._from_zero:
+            return np.log1p(value)
         if self.below == math.inf:
             return value if self.above == -math.inf else np.log(value - self.above)
         room = np.log(self.below - value)
         return -room if self.above == -math.inf else np.log(value - self.above) - room
 
     def from_scale(self, scaled: Values) -> Values:
+        if self._from_zero:
+            return np.expm1(scaled)
         if self.below == math.inf:
             return scaled if self.above == -math.inf else self.above + np.exp(scaled)
         if self.above == -math.inf:
@@ -77,6 +88,8 @@ class Parameter:
 
     def slope(self, value: Values) -> Values:
         """The derivative of `from_scale`, where it gives `value`."""
+        if self._from_zero:
+            return 1 + value
         if self.below == math.inf:
             return 1.0 if self.above == -math.inf else value - self.above
         if self.above == -math.inf:
