@@ -100,7 +100,9 @@ def labelled_widths(ages: Sequence[Age]) -> Floats | None:
     following = np.append(starts[1:], np.nan)
     loose = ranged & (exclusive == 0)
     meeting, adjoining = (loose & (ends + gap == following) for gap in (0, 1))
-    completed = adjoining.sum() > meeting.sum() or (not meeting.any() and (ends % 5 == 4).any())
+    completed = adjoining.sum() > meeting.sum() or (
+        not meeting.any() and (ends[ranged] % 5 == 4).any()
+    )
     extra = loose & ~meeting & (completed | (ends == starts))
     # Bare ages among groups are single years, unless only the first label is a range, as "<1".
     steps = np.append(np.diff(starts), np.diff(starts)[-1:] if len(starts) > 1 else 1.0)

@@ -9,6 +9,9 @@ from actuarial.readers.ages import OLDEST, Age, parse_age
 from actuarial.readers.grid import Grid
 from actuarial.readers.vocabulary import is_age_heading, quantity_of, says
 
+_TOP_ROWS = 100
+"""Ages that run across start this near the top."""
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -22,6 +25,7 @@ class Axis:
     heading: str = ""
     named: bool = False
     """Whether the heading says that these are ages."""
+    noun: str = "an age"
 
     @property
     def count(self) -> int:
@@ -31,11 +35,11 @@ class Axis:
 def find_age_axes(grid: Grid) -> tuple[Grid, list[Axis]]:
     """The grid, turned if its ages run across the top, and its columns of ages."""
     down = _age_axes(grid)
-    if any(axis.named for axis in down) or len(grid.cells) > 100 * grid.cells.shape[1] > 2000:
-        return grid, down
-    if grid.cells.shape[1] < 4:
+    if any(axis.named for axis in down) or grid.cells.shape[1] < 4:
         return grid, down
     turned = grid.transposed()
+    if not any(_as_axis(turned, row) for row in range(min(len(grid.cells), _TOP_ROWS))):
+        return grid, down
     across = _age_axes(turned)
     most_down, most_across = (max((a.count for a in axes), default=0) for axes in (down, across))
     return (turned, across) if most_across > most_down else (grid, down)
@@ -44,7 +48,7 @@ def find_age_axes(grid: Grid) -> tuple[Grid, list[Axis]]:
 def _age_axes(grid: Grid) -> list[Axis]:
     found = [axis for at in range(grid.cells.shape[1]) if (axis := _as_axis(grid, at))]
     if named := [axis for axis in found if axis.named]:
-        # A second block of the same ages may have lost its heading, but a row counter never has one.
+        # The ages of a second panel may have lost their heading.
         twins = [a for a in found if not a.heading and a.column > named[0].column + 1]
         same = [a for a in twins if not a.named and np.array_equal(a.starts, named[0].starts, True)]
         return sorted(named + same, key=lambda axis: axis.column)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +12,9 @@ from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.readers.axes import Axis
 from actuarial.readers.grid import Grid
 from actuarial.readers.numerals import is_missing
-from actuarial.readers.vocabulary import is_age_heading, is_only, year_of
+from actuarial.readers.vocabulary import is_age_heading, is_bare_year, is_only
+
+_MISTYPED_AGE = re.compile(r"\W*\d|[OolIS]\d|[OolIS]{1,3}$")
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Panel:
     axis: Axis
     columns: range
 
-    @property
+    @cached_property
     def others(self) -> list[int]:
         return [column for column in self.columns if column != self.axis.column]
 
@@ -39,7 +42,7 @@ class Block:
 
 def panels(grid: Grid, axes: list[Axis]) -> list[Panel]:
     """Each axis owns the columns up to the next. One with no figures of its own is a repeat."""
-    has_figures = np.isfinite(grid.numbers).any(axis=0)
+    has_figures = np.isfinite(grid.numbers).sum(axis=0) > 0
     has_figures[[axis.column for axis in axes]] = False
     kept, width = axes[:1], grid.cells.shape[1]
     for axis in axes[1:]:
@@ -76,9 +79,9 @@ def blocks(panel: Panel) -> Iterator[Block]:
     age_rows = _ages_carried_down(panel, figures)
     starts = axis.starts[age_rows]
     data = np.isfinite(starts) & (figures > 0)
-    if not data.any():
+    used = np.setdiff1d(used, _column_numbers(panel, used, data))
+    if not data[used].any():
         return
-    _drop_column_numbers(panel, used, data)
     _add_rows_without_figures(panel, used, starts, data)
     _add_mistyped_ages(panel, used, figures, data)
     header: list[int] = []
@@ -89,20 +92,28 @@ def blocks(panel: Panel) -> Iterator[Block]:
 
 
 def _is_aside(panel: Panel, row: int, figures: Ints) -> bool:
-    if panel.axis.starts[row] >= 0:
+    """Whether a row among the ages is a total, or a part of the first year."""
+    grid, starts = panel.grid, panel.axis.starts
+    if starts[row] >= 0:
         return False
-    label = panel.grid.text(row, panel.axis.column)
-    if label and not is_only(label, "age.aside"):
-        return False
-    if label:
-        marks = [cell for cell in panel.grid.cells[row, panel.others] if cell != ""]
+    if is_only(grid.text(row, panel.axis.column), "age.aside"):
+        marks = [cell for cell in grid.cells[row, panel.others] if cell != ""]
         return bool(figures[row] or any(map(is_missing, marks)))
-    # A total with no label is known by its sums, and a rule by its dashes.
-    values = panel.grid.numbers[:, panel.others]
-    if not figures[row] or np.isfinite(panel.axis.starts[row : row + 20]).any():
+    if not figures[row] or np.isnan(starts[max(row - 3, 0) : row]).all():
         return False
-    above = np.nansum(values[:row][np.isfinite(panel.axis.starts[:row])], axis=0)
-    return bool((np.isclose(values[row], above, rtol=1e-4) & (above > 0)).any())
+    for column in range(panel.columns.start, panel.axis.column):
+        # "Total" is also a sex or a region, but then it labels the rows around this one too.
+        repeated = (
+            grid.cells[max(row - 6, 0) : row + 7, column] == grid.cells[row, column]
+        ).sum() > 1
+        if is_only(grid.text(row, column), "age.aside") and not repeated:
+            return True
+    if grid.filled[row, panel.axis.column] or np.isfinite(starts[row : row + 20]).any():
+        return False
+    # A total with no label is known by its sums.
+    values = grid.numbers[max(row - 1000, 0) : row + 1, panel.others]
+    sums = np.nansum(values[:-1][np.isfinite(starts[max(row - 1000, 0) : row])], axis=0)
+    return bool((np.isclose(values[-1], sums, rtol=1e-4) & (sums > 0)).any())
 
 
 def _ages_carried_down(panel: Panel, figures: Ints) -> Ints:
@@ -121,14 +132,16 @@ def _counts_up(values: Floats) -> bool:
     return len(values) > 1 and values[0] in (0, 1, 2) and bool((np.diff(values) == 1).all())
 
 
-def _drop_column_numbers(panel: Panel, used: Ints, data: Flags) -> None:
-    """Printed tables number their columns 1, 2, 3, … in a row under the headings."""
-    starts = panel.axis.starts
+def _column_numbers(panel: Panel, used: Ints, data: Flags) -> list[int]:
+    """Printed tables number their columns 1, 2, 3, … under the headings, and pandas 0, 1, …"""
+    found = []
     for at in np.flatnonzero(np.diff(data[used].astype(int), prepend=0) > 0):
-        ages = starts[used[at : at + 3]]
-        in_step = len(ages) < 3 or ages[1] - ages[0] in (1, ages[2] - ages[1])
-        if not in_step and _counts_up(panel.grid.numbers[used[at], panel.columns]):
-            data[used[at]] = False
+        values = panel.grid.numbers[used[at], panel.columns]
+        steps = np.diff(panel.axis.starts[used[at : at + 3]])
+        in_step = len(steps) < 2 or steps[0] == steps[1] or 0 < steps[0] <= 5
+        if _counts_up(values) and (not in_step or np.isfinite(values).sum() > 3):
+            found.append(used[at])
+    return found
 
 
 def _add_rows_without_figures(panel: Panel, used: Ints, starts: Floats, data: Flags) -> None:
@@ -146,18 +159,24 @@ def _add_rows_without_figures(panel: Panel, used: Ints, starts: Floats, data: Fl
 
 def _add_mistyped_ages(panel: Panel, used: Ints, figures: Ints, data: Flags) -> None:
     """A row of figures whose age cannot be read stays, to be reported and not dropped."""
-    grid, usual = panel.grid, np.median(figures[data])
     is_data = np.concatenate([[False], data[used], [False]])
-    near = ~is_data[1:-1] & (is_data[:-2] | is_data[2:]) & (2 * figures[used] >= max(usual, 1))
-    for at in np.flatnonzero(near):
-        row, label = used[at], grid.text(used[at], panel.axis.column)
-        if is_age_heading(label) or _is_numeric_heading(panel, row):
+    above, below = is_data[:-2], is_data[2:]
+    full = 2 * figures[used] >= max(np.median(figures[data]), 1)
+    for at in np.flatnonzero(~data[used] & (above | below) & full):
+        row, neighbour = used[at], used[at - 1 if above[at] else at + 1]
+        label = panel.grid.text(row, panel.axis.column)
+        if is_age_heading(label) or label.endswith((":", "#")) or _is_numeric_heading(panel, row):
             continue
-        resembles = re.match(r"\W*\d|\w?\d+\w?$|[OolIS]{1,3}$", label) and not year_of(label)
-        neighbour = used[at - 1 if is_data[at] else at + 1]
-        adjoins = abs(neighbour - row) == 1 and (is_data[at] or panel.axis.starts[neighbour] > 0)
-        inside = is_data[at] and is_data[at + 2]
-        data[row] = bool(inside or resembles or (adjoins and is_missing(label)))
+        resembles = _MISTYPED_AGE.match(label) and not is_bare_year(label)
+        adjoins = abs(neighbour - row) == 1 and (above[at] or panel.axis.starts[neighbour] > 0)
+        goes_on = adjoins and (is_missing(label) or _are_alike(panel, row, neighbour))
+        data[row] = bool((above[at] and below[at]) or resembles or goes_on)
+
+
+def _are_alike(panel: Panel, row: int, neighbour: int) -> bool:
+    mine, theirs = (panel.grid.numbers[each, panel.others] for each in (row, neighbour))
+    close = (mine <= 20 * theirs) & (theirs <= 20 * mine)
+    return bool(2 * close.sum() > np.isfinite(theirs).sum())
 
 
 def _is_numeric_heading(panel: Panel, row: int) -> bool:

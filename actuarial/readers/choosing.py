@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from actuarial.errors import ArgumentError, ReadError
 from actuarial.readers.column import Column
@@ -20,9 +20,11 @@ _MOST_LISTED = 12
 
 Year = int | str | Iterable[int | str]
 Selectors = dict[str, Any]
+Item = TypeVar("Item")
+Key = TypeVar("Key")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Offer:
     """One thing that can be loaded: a column of rates or survivors, or deaths and exposures."""
 
@@ -221,43 +223,50 @@ def named(columns: list[Column], name: object, option: str = "column") -> list[C
 
 def selectors_for(offers: Sequence[Offer], pool: Sequence[Column]) -> list[Selectors]:
     """For each offer, the fewest selectors that tell it from the others."""
-    names = dict.fromkeys(name for offer in offers for name in offer.column.group)
-    facets: list[tuple[str, Callable[[Column], str]]] = [
-        ("sheet", lambda c: c.grid.sheet),
-        ("sex", lambda c: c.sex),
-        ("year", lambda c: c.year),
-    ]
-    facets += [(f"={n}", lambda c, n=n: c.keys.get(n, "")) for n in names]  # type: ignore[misc]
-    facets += [(f"={TABLE}", lambda c: "" if TABLE in c.keys else str(c.table))]
-    found: list[Selectors] = [{} for _ in offers]
+    keys = dict.fromkeys(name for offer in offers for name in offer.column.group)
+    facets = [("sheet", ""), ("sex", ""), ("year", ""), *(("where", k) for k in [*keys, TABLE])]
+    found: dict[Offer, Selectors] = {offer: {} for offer in offers}
 
-    def divide(wanted: list[int], rivals: list[int], columns: Sequence[Column], depth: int) -> None:
-        if len(rivals) == 1:
+    def divide(
+        wanted: Sequence[Offer], rivals: Sequence[Offer], columns: Sequence[Column], depth: int
+    ) -> None:
+        if len(rivals) == 1 or not wanted:
             return
         if depth == len(facets):
-            for at in wanted:
-                found[at] |= _column_selectors(offers[at], columns)
+            for offer in wanted:
+                found[offer] |= _column_selectors(offer, columns)
             return
-        name, facet = facets[depth]
-        parts: dict[str, list[int]] = {}
-        for at in rivals:
-            parts.setdefault(facet(offers[at].column), []).append(at)
-        by_value: dict[str, list[Column]] = {}
-        for column in columns:
-            by_value.setdefault(facet(column), []).append(column)
-        asked = set(wanted)
-        for value, part in parts.items():
-            mine = [at for at in part if at in asked]
-            if len(parts) == 1 or not value:
+        option, key = facets[depth]
+        value_of = {
+            column: _facet(column, option, key)
+            for column in [*columns, *(o.column for o in rivals)]
+        }
+        parts = grouped(rivals, lambda offer: value_of[offer.column])
+        pools = grouped(columns, value_of.__getitem__)
+        for value, mine in grouped(wanted, lambda offer: value_of[offer.column]).items():
+            if value is None or len(parts) == 1:
                 divide(mine, rivals, columns, depth + 1)
                 continue
-            for at in mine:
-                target = found[at].setdefault("where", {}) if name[0] == "=" else found[at]
-                target[name.removeprefix("=")] = value if name == "sheet" else plain(value)
-            divide(mine, part, by_value.get(value, []), depth + 1)
+            for offer in mine:
+                target = found[offer].setdefault(option, {}) if key else found[offer]
+                target[key or option] = value if option == "sheet" else plain(value)
+            divide(mine, parts[value], pools.get(value, []), depth + 1)
 
-    divide(list(range(len(offers))), list(range(len(offers))), pool, 0)
-    return found
+    divide(offers, offers, pool, 0)
+    return list(found.values())
+
+
+def _facet(column: Column, option: str, key: str) -> str | None:
+    if key:
+        return key_value(column, key) if key == TABLE else column.keys.get(key)
+    return {"sheet": column.grid.sheet, "sex": column.sex, "year": column.year}[option] or None
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
 def _column_selectors(offer: Offer, pool: Sequence[Column]) -> Selectors:

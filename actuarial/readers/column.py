@@ -12,6 +12,7 @@ from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.readers.ages import Age
 from actuarial.readers.grid import Grid
 from actuarial.readers.numerals import is_missing, reads_either_way
+from actuarial.readers.shapes import falls, looks_like
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,14 @@ class Column:
         """The ages that have a figure, and the figures."""
         there = np.isfinite(self.values + self.starts)
         return self.starts[there], self.values[there]
+
+    @cached_property
+    def shape(self) -> str:
+        """What the numbers alone suggest: see `looks_like`."""
+        ages, values = self.known
+        return looks_like(ages, values) or (
+            looks_like(ages, values / self.per) if self.per > 1 and not falls(values) else ""
+        )
 
     @property
     def letter(self) -> str:

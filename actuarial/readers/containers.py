@@ -75,6 +75,8 @@ def _text_grid(data: bytes, name: str, decimal: str | None) -> Grid:
         if data.startswith(signature):
             raise ReadError(f"{name} is {advice}.")
     text = decode(data, name)
+    if not text.strip():
+        return Grid.from_rows([], name)
     if text.lstrip()[:14].lower().startswith(("<!doctype html", "<html", "<table")):
         raise ReadError(
             f"{name} is a web page, not a table. If it shows the table, open it in a spreadsheet "

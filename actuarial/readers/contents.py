@@ -16,6 +16,7 @@ from actuarial.readers.grid import Grid
 from actuarial.readers.layout import find_columns, join_pages
 from actuarial.readers.quantities import identify
 from actuarial.readers.soa import soa_path
+from actuarial.readers.vocabulary import sex_letters
 
 
 class Contents:
@@ -24,11 +25,19 @@ class Contents:
     ) -> None:
         name = source if isinstance(source, str) and source[:4].lower() == "soa:" else None
         path = soa_path(name) if name else source
-        grids = pick_sheet(read_grids(path, decimal), sheet)
+        grids = read_grids(path, decimal)
+        sexes = sex_letters([grid.sheet for grid in grids])
+        grids = pick_sheet(grids, sheet)
         if name:
             grids = [replace(grid, source=name) for grid in grids]
         self.files = files_of(path)
-        self.columns = [column for grid in grids for column in _columns(grid)]
+        self.columns = [
+            replace(column, sex=sexes[grid.sheet])
+            if grid.sheet in sexes and not column.sex
+            else column
+            for grid in grids
+            for column in _columns(grid)
+        ]
         self._identified: dict[object, list[Column]] = {}
         if not self.columns:
             where = grids[0].where if len(grids) == 1 else grids[0].source

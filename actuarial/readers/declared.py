@@ -2,14 +2,15 @@
 
 import re
 from dataclasses import replace
-
-import numpy as np
+from itertools import groupby
 
 from actuarial.errors import ReadError
 from actuarial.readers.column import Column
 from actuarial.readers.grid import Grid
+from actuarial.readers.shapes import falls
 from actuarial.readers.vocabulary import ULTIMATE, fold, says, sex_of
 
+CENTRAL_AGE = "Central age of a group"
 _MORTALITY = re.compile(r"mortality|cso|life table|group life|adb")
 _FACTORS = re.compile(r"\b(?:adjustment|factoring out|selection) factors\b")
 
@@ -41,55 +42,47 @@ def declaration(grid: Grid) -> tuple[str, str] | None:
 
 def as_declared(columns: list[Column], name: str, content: str) -> list[Column]:
     """The columns with their meaning taken from the declarations, and not guessed."""
-    parts: dict[int, list[Column]] = {}
-    for column in columns:
-        parts.setdefault(column.table, []).append(column)
-    descriptions = [_field(part[0].titles, "Table Description") for part in parts.values()]
+    parts = [list(part) for _, part in groupby(columns, key=lambda column: column.table)]
+    descriptions = [_field(part[0].titles, "Table Description") for part in parts]
     # Without an axis of durations, a one-year select table is two parts, the select one first.
     paired = len(parts) == 2 and "select" in fold(descriptions[0]).split()
     select = paired or any(column.duration is not None for column in columns)
+    notes = ("These rates are for accidental death alone.",) if "adb" in fold(content) else ()
     declared = []
-    for number, (part, description) in enumerate(zip(parts.values(), descriptions, strict=True)):
+    for part, description in zip(parts, descriptions, strict=True):
+        _check_axes(part[0], name)
+        alternative = len(parts) > 1 and not select
+        common = {
+            "titles": (name,),
+            "sex": sex_of(name) or sex_of(descriptions[0] if select else description),
+            "quantity": _quantity(part, description if alternative else ""),
+            "age_heading": _meaning_of_ages(description, select=select),
+        }
         for column in part:
-            _check_axes(column, name)
-            duration = column.duration
-            if len(part) == 1 and select and not column.year_is_heading:
-                duration = 0 if number == 0 else ULTIMATE
-            counts = np.max(column.known[1], initial=0) > 2
+            year = column.year if column.year_is_heading else ""
+            if len(part) == 1:
+                duration = (0 if part is parts[0] else ULTIMATE) if select else None
+                column = replace(column, duration=duration, headings=(description,) * alternative)
             declared.append(
-                replace(
-                    column,
-                    headings=(description,)
-                    if len(part) == 1 and len(parts) > 1 and not select
-                    else column.headings
-                    if len(part) > 1
-                    else (),
-                    titles=(name,),
-                    sex=sex_of(name) or sex_of(description),
-                    year=column.year if column.year_is_heading else "",
-                    quantity="other"
-                    if says(description, "subject.decrement") and len(parts) > 1 and not select
-                    else "lx"
-                    if counts
-                    else "qx",
-                    evidence="declared",
-                    per=1.0,
-                    duration=duration,
-                    age_heading="Central age"
-                    if "central age"
-                    in fold(
-                        description.split("Minimum")[0].rpartition(" Tables")[2]
-                        if "ndividual Age" not in description.split("Minimum")[-1]
-                        else ""
-                    )
-                    else "Issue age"
-                    if duration != ULTIMATE
-                    else "Attained age",
-                    notes=("These rates are for accidental death alone.",)
-                    * ("adb" in fold(content)),
-                )
+                replace(column, year=year, evidence="declared", per=1.0, notes=notes, **common)  # type: ignore[arg-type]
             )
     return declared
+
+
+def _quantity(part: list[Column], description: str) -> str:
+    """No field says whether the figures are rates or survivors."""
+    if says(description, "subject.decrement"):
+        return "other"
+    values = part[-1].known[1]
+    return (
+        "lx" if len(values) and (values.max() > 2 or (values[0] == 1 and falls(values))) else "qx"
+    )
+
+
+def _meaning_of_ages(description: str, *, select: bool) -> str:
+    if select:
+        return "Attained age" if "[x-t]" in description else "Issue age"
+    return CENTRAL_AGE if "central age" in fold(description) else "Age"
 
 
 def _check_axes(column: Column, name: str) -> None:

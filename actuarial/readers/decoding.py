@@ -30,16 +30,18 @@ def detect_encoding(data: bytes) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(data)
-    except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
+    # One stray byte does not turn a UTF-8 file into another kind.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(data)
+    strays = text.count("\ufffd")
+    foreign = len(text) - len(text.encode("ascii", "ignore")) if strays else 0
+    return "utf-8" if 4 * strays <= foreign else _code_page(data)
 
 
 def _code_page(data: bytes) -> str:
     # A table has too few words for statistics of language, so Western pages are tried first.
     words = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])[:65536]
+    if _is_japanese(words):
+        return "cp932"
     high = bytes(byte for byte in words if byte > 127)
     scores = {
         page: sum(sign in _WESTERN_SIGNS for sign in high.decode(page, "replace"))
@@ -53,6 +55,10 @@ def _code_page(data: bytes) -> str:
     pages = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
     found = from_bytes(words, cp_isolation=pages).best()
     return found.encoding if found else "cp1252"
+
+
+def _is_japanese(words: bytes) -> bool:
+    return "年".encode("cp932") in words and "死".encode("cp932") in words
 
 
 def decode(data: bytes, where: str) -> str:

@@ -10,10 +10,10 @@ from actuarial.data.columns import amounts, rising_ages
 from actuarial.errors import DataError, ReadError
 from actuarial.numerics.arrays import Floats
 from actuarial.readers.ages import labelled_widths
-from actuarial.readers.building import name_of, provenance_of
 from actuarial.readers.choosing import Offer
 from actuarial.readers.column import Column
 from actuarial.readers.contents import Contents
+from actuarial.readers.naming import name_of, provenance_of
 from actuarial.readers.vocabulary import fold, says
 
 _VERY_OLD, _FEW_YEARS = 90, 10.0
@@ -76,12 +76,8 @@ def _qualifiers(column: Column) -> set[str]:
 
 
 def is_initial(exposure: Column) -> bool:
-    if says(exposure.heading, "exposure.initial"):
-        return True
-    titled = exposure.evidence == "title" and any(
-        says(t, "exposure.initial") for t in exposure.titles[:3]
-    )
-    return titled
+    titles = (exposure.grid.sheet, *exposure.titles[:3]) if exposure.evidence == "title" else ()
+    return any(says(text, "exposure.initial") for text in (exposure.heading, *titles))
 
 
 def build_experience(offers: Sequence[Offer], initial: bool | None) -> Experience:
@@ -214,4 +210,4 @@ def _bare_widths(ages: Floats) -> Floats:
         or (len(later) > 4 and np.ptp(later) == 0)
     )
     step = step if grouped else 1.0
-    return np.minimum(np.append(steps, step), step)
+    return np.append(np.minimum(steps, step), step)

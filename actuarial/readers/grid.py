@@ -58,9 +58,11 @@ class Grid:
     @cached_property
     def numbers(self) -> Floats:
         """The value of each cell, and NaN where it holds no number."""
-        cells = self.cells.ravel().tolist()
-        values = {cell: parse_number(cell, self.decimal) for cell in set(cells)}
-        return np.array([values[cell] for cell in cells], dtype=float).reshape(self.cells.shape)
+        numbers = np.empty(self.cells.shape)
+        for at, cells in enumerate(self.cells.T.tolist()):
+            values = {cell: parse_number(cell, self.decimal) for cell in set(cells)}
+            numbers[:, at] = list(map(values.__getitem__, cells))
+        return numbers
 
     @cached_property
     def filled(self) -> Flags:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from actuarial.readers.blocks import Panel
-from actuarial.readers.vocabulary import is_age_heading, quantity_of, sex_of, year_of
+from actuarial.readers.vocabulary import is_age_heading, is_only, sex_of, year_of
 
-_MOST_HEADING_ROWS = 12
+_MOST_HEADING_ROWS, _MOST_TITLES = 12, 60
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Header:
 def read_header(panel: Panel, rows: list[int], valued: list[int]) -> Header:
     """`valued` are the columns that hold figures; the others may be spacers or hold labels."""
     grid, axis = panel.grid, panel.axis.column
-    first = min([column for column in valued if column > axis][:1] + [axis + 1, *valued[:1]])
+    first = min(axis + 1, valued[0])
     body = [column for column in panel.others if column >= first]
     if grid.turned:
         body = [column for column in body if column <= valued[-1]]
@@ -41,11 +41,14 @@ def read_header(panel: Panel, rows: list[int], valued: list[int]) -> Header:
         corner = grid.text(row, axis)
         if row != levels[-1] and _names_a_group(corner) and first not in cells:
             cells, corner = {first: corner, **cells}, ""
-        if row != levels[-1] or _is_sparse_group_row(cells, levels):
-            cells = _spread(cells, body, fences, _period(panel, levels[-1], valued))
+        if row != levels[-1] or (len(cells) > 1 and all(map(_is_bare_sex, cells.values()))):
+            within = fences if row != levels[-1] or len(fences) < len(valued) else set()
+            cells = _spread(cells, body, within, _period(panel, levels[-1], valued))
+        if is_age_heading(corner) or (row == levels[-1] and not grid.turned):
+            corner = ""
         for column, text in cells.items():
-            headings[column].append(("" if is_age_heading(corner) else corner, text))
-        for column in range(panel.columns.start, first):
+            headings[column].append((corner, text))
+        for column in {axis, *range(panel.columns.start, first)}:
             if grid.filled[row, column]:
                 headings[column].append(("", grid.text(row, column)))
     if grid.turned:
@@ -55,20 +58,17 @@ def read_header(panel: Panel, rows: list[int], valued: list[int]) -> Header:
             for row in levels
             if c not in valued
         ]
-    return Header(tuple(filter(None, titles)), {c: tuple(h) for c, h in headings.items()})
+    return Header(
+        tuple(filter(None, titles))[:_MOST_TITLES], {c: tuple(h) for c, h in headings.items()}
+    )
 
 
 def _names_a_group(text: str) -> bool:
     return bool(sex_of(text) or year_of(text)) and len(text.split()) <= 3
 
 
-def _is_sparse_group_row(cells: dict[int, str], levels: list[int]) -> bool:
-    """Sexes over columns that have no headings of their own."""
-    return len(levels) == 1 and len(cells) > 1 and all(is_bare_sex(text) for text in cells.values())
-
-
-def is_bare_sex(text: str) -> bool:
-    return bool(sex_of(text)) and not quantity_of(text).quantity
+def _is_bare_sex(text: str) -> bool:
+    return is_only(text, "sex.male") or is_only(text, "sex.female") or is_only(text, "sex.total")
 
 
 def _is_heading(
@@ -94,7 +94,7 @@ def _is_heading(
     if len(left) == 1 and _names_a_group(left[0]) and _names_a_group(grid.text(row, filled[0])):
         return touching
     # One cell is a title, unless the rows below it are too thin to be the headings themselves.
-    headed = sum(grid.filled[below, column].any() for column in valued)
+    headed = sum(bool(grid.filled[below, column].any()) for column in valued)
     return touching and not left and 2 * headed <= len(valued)
 
 

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from actuarial.readers.building import selection_of
 from actuarial.readers.choosing import Offer, selectors_for
 from actuarial.readers.containers import Source
 from actuarial.readers.loading import bundled
+from actuarial.readers.naming import selection_of
 from actuarial.readers.query import Query
-from actuarial.readers.shapes import looks_like
 from actuarial.readers.tables import table_offers
 
 
@@ -56,6 +55,6 @@ def _entry(query: Query, offer: Offer, selectors: Mapping[str, Any]) -> Entry:
         description += f" and {offer.exposure.heading}"
         return Entry("experience", description, "deaths and exposure", span, selectors)
     issued = [age for each in query.select_columns(offer)[:1] for age in each.known[0]]
-    quantity = column.quantity or looks_like(*column.known).replace("rate", "qx")
+    quantity = column.quantity or column.shape.replace("rate", "qx")
     issue_ages = f"{issued[0]:g}-{issued[-1]:g}" if issued else ""
     return Entry("life table", description, quantity, span, selectors, issue_ages)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from unicodedata import normalize
 
 import numpy as np
 
@@ -44,7 +45,8 @@ class Keys:
 
 def find_keys(panel: Panel, block: Block, header: Header, ages: Floats) -> Keys:
     candidates = [key for c in panel.others if (key := _as_key(panel, block, header, c))]
-    candidates.sort(key=lambda key: (not key.role, key.column))
+    # Names are easier to choose between than codes.
+    candidates.sort(key=lambda key: (not key.role, key.values[0].isdigit(), key.column))
     age_codes = np.unique(ages, return_inverse=True, equal_nan=False)[1]
     group, splitting = np.zeros(len(ages), dtype=np.intp), []
     distinct = _count(group, age_codes)
@@ -88,7 +90,7 @@ def _as_key(panel: Panel, block: Block, header: Header, column: int) -> Key | No
     cells = grid.cells[block.rows, column]
     if filled[0] and 2 * filled.sum() <= len(filled):  # Printed once, over the rows it covers.
         cells = cells[np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))]
-    texts = {cell: cell_text(cell) for cell in dict.fromkeys(cells.tolist())}
+    texts = {cell: normalize("NFKC", cell_text(cell)) for cell in dict.fromkeys(cells.tolist())}
     spellings = {text.casefold(): text for text in reversed(texts.values())}
     index = {folded: at for at, folded in enumerate(spellings)}
     codes = {cell: index[text.casefold()] for cell, text in texts.items()}
@@ -130,5 +132,6 @@ def mistyped_keys(keys: Keys, ages: Floats) -> Iterator[tuple[int, int, Key]]:
             if len(rows) >= 10 and len(differing) == 1 and ages[row] not in ages[rows]:
                 key = differing[0]
                 typed, meant = (key.values[key.codes[each]] for each in (row, rows[0]))
-                if not typed or SequenceMatcher(None, typed, meant).ratio() >= 0.75:
+                adjoins = abs(rows - row).min() == 1 == abs(ages[rows] - ages[row]).min()
+                if adjoins or not typed or SequenceMatcher(None, typed, meant).ratio() >= 0.75:
                     yield at, row, key

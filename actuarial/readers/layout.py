@@ -46,7 +46,7 @@ def find_columns(grid: Grid, axes: list[Axis]) -> list[Column]:
 
 
 def _valued(panel: Panel, block: Block) -> list[int]:
-    has_figures = np.isfinite(panel.grid.numbers[block.rows]).any(axis=0)
+    has_figures = np.isfinite(panel.grid.numbers[block.rows]).sum(axis=0) > 0
     return [column for column in panel.others if has_figures[column]] or panel.others
 
 
@@ -154,7 +154,7 @@ def _are_widths(widths: Floats, starts: Floats) -> bool:
     """A column headed "n" may as well be a number of lives."""
     steps = np.diff(starts)
     moving = steps > 0
-    return not moving.any() or bool(np.isclose(widths[:-1], steps)[moving].mean() > 0.5)
+    return not moving.any() or bool((widths[:-1] <= steps + 0.02)[moving].mean() > 0.5)
 
 
 def _runs(group: Ints, starts: Floats) -> list[Ints]:
@@ -175,8 +175,7 @@ def _row_fault(panel: Panel, header: Header, rows: Ints, starts: Floats, valued:
     if np.isnan(starts).any():
         row = rows[np.isnan(starts).argmax()]
         found = f'"{grid.text(row, axis)}" is not' if grid.filled[row, axis] else "this row lacks"
-        what = "a time" if panel.axis.heading == "time" else "an age"
-        return f"{grid.place(row, axis)}: {found} {what}. Correct it, or remove the row."
+        return f"{grid.place(row, axis)}: {found} {panel.axis.noun}. Correct it, or remove the row."
     if grid.delimiter in (",", " ") and len(valued) > 1 and not header.name(valued[-1]):
         spill = rows[grid.filled[rows, valued[-1]]]
         headed = any(header.name(column) for column in valued)

@@ -31,6 +31,7 @@ _PLAIN = {
     decimal: str.maketrans({"−": "-", decimal: "."} | dict.fromkeys(thousands + _SPACES))
     for decimal, thousands in (".,", ",.")
 }
+_OLD_AND_WIDE = str.maketrans("·．，％", "..,%")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -44,7 +45,7 @@ def parse_number(cell: Cell, decimal: str = ".") -> float:
         value = cell
     elif cell.replace(decimal, "", 1).isdecimal():
         value = float(cell.replace(",", "."))
-    elif match := _GRAMMARS[decimal].fullmatch(cell.replace("·", decimal)):
+    elif match := _GRAMMARS[decimal].fullmatch(cell.translate(_OLD_AND_WIDE)):
         value = float(match[1].translate(_PLAIN[decimal])) / _PARTS.get(match[2], 1.0)
     else:
         return math.nan
@@ -82,7 +83,7 @@ def detect_decimal(columns: Iterable[Sequence[Cell]], delimiter: str = "") -> tu
         # Fixed decimals would be printed on every row, and free ones would not end in 0.
         if sum(cell.isdecimal() and len(cell) < 4 and cell != "0" for cell in texts) > 0:
             grouping.update(cell[-4] for cell in either if cell.endswith("0"))
-        for cell in texts:
+        for cell in (cell for cell in texts if "." in cell or "," in cell):
             fits = [mark for mark in ".," if not math.isnan(parse_number(cell, mark))]
             if len(fits) == 1 and not cell.endswith("."):
                 votes[fits[0]] += 1

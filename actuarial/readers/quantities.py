@@ -7,7 +7,7 @@ import numpy as np
 
 from actuarial.readers import shapes
 from actuarial.readers.column import Column
-from actuarial.readers.vocabulary import says
+from actuarial.readers.vocabulary import says, scale_of
 
 KINDS = ("qx", "px", "lx", "mx", "dx")
 """What a table can be built from, the best first."""
@@ -32,7 +32,7 @@ def _as(column: Column, quantity: str, evidence: str = "numbers") -> Column:
 
 def _checked(column: Column, family: list[Column]) -> Column:
     """Drop a loose claim that the numbers, or an exact symbol beside it, rule out."""
-    quantity, (ages, values) = column.quantity, column.known
+    quantity, values = column.quantity, column.known[1]
     if not len(values) or not quantity:
         return column
     if column.evidence == "symbol":
@@ -49,10 +49,12 @@ def _checked(column: Column, family: list[Column]) -> Column:
         return _as(column, "exposure" if column.evidence == "words" else "", "words")
     if quantity in ("qx", "mx") and falling and values[0] > 100:
         return _as(column, "other" if column.evidence == "words" else "")
+    if quantity == "deaths" and scale_of(column.heading):
+        return _as(column, "")  # "Deaths per 1,000" is a rate, or a life table's d_x.
     if quantity == "dx":
         return _as(column, "deaths", column.evidence)
     if column.evidence == "title" and quantity not in ("deaths", "exposure"):
-        shape = shapes.looks_like(ages, values)
+        shape = column.shape
         fits = (
             shape == "rate"
             if quantity in ("qx", "mx", "mu")
@@ -179,7 +181,7 @@ def not_mortality(column: Column) -> str:
                 )
             )
             ages, values = column.known
-            shape = shapes.looks_like(ages, values)
+            shape = column.shape
             likely = shape and (
                 shape != "rate" or shapes.rises_like_mortality(ages, values) or (named and not own)
             )

@@ -138,15 +138,13 @@ class Query:
                 f"{column.grid.where} has select rates here and no ultimate ones. Give the life's "
                 f"age at issue, such as issue_age={column.known[0][0]:g}."
             )
-        alone = self.issue_age is not None or (
-            len(offer.family) == 1 and column.evidence != "declared" and not column.sex
+        # Rival columns on one age axis each have their own range, and blanks there are no news.
+        ragged = (
+            sum(c.quantity == offer.column.quantity for c in offer.family) > 1
+            and self.issue_age is None
         )
         table = build_table(
-            column,
-            others,
-            None if self.per is None else float(self.per),
-            self.fractional,
-            alone=alone,
+            column, others, self.per and float(self.per), self.fractional, ragged=ragged
         )
         return replace(table, provenance=replace(table.provenance, files=self.contents.files))
 

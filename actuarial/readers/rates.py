@@ -14,74 +14,76 @@ RATES = ("qx", "px", "mx")
 _CENTENARIAN = 100
 
 
-def with_figures(column: Column, *, alone: bool) -> Column:
-    """The rows from the first figure to the last. A gap between them is an error."""
+def with_figures(column: Column, *, ragged: bool, followed: bool) -> Column:
+    """The rows from the first figure to the last. A gap between them is an error.
+
+    Blank ends earn a warning, unless the sheet is `ragged` or the rates are `followed` by a last l_x.
+    """
     column.check_cells()
-    there = np.isfinite(column.values)
-    if not there.any():
+    if not len(column.known[0]):
         raise ReadError(f"{column.where} has no figures. Choose another column or year.")
-    # A long file may list the open groups of every year, "85+" beside "85", with one filled in.
-    spare = np.array([age.open for age in column.ages]) & ~there
-    spare[-1] = False
-    last = int(np.flatnonzero(there)[-1])
-    if column.ages[last].open:
-        spare |= ~there & (column.starts >= column.starts[last])
-    column = column.part(~spare)
-    there = there[~spare]
+    column = _without_spare_groups(column)
+    there = np.isfinite(column.values)
     first, last = (int(at) for at in np.flatnonzero(there)[[0, -1]])
-    gaps = first + np.flatnonzero(~there[first:last])
-    if len(gaps):
+    if not there[first:last].all():
+        gap = first + int(there[first:last].argmin())
         # Death rates are undefined at the oldest ages in years when nobody was alive there.
         if not (
-            column.quantity == "mx"
-            and column.starts[gaps[0]] >= _CENTENARIAN
-            and column.text(gaps[0])
+            column.quantity == "mx" and column.starts[gap] >= _CENTENARIAN and column.text(gap)
         ):
             raise ReadError(
-                f"{column.place(gaps[0])}: the figure for age {column.starts[gaps[0]]:g} is "
-                "missing. Fill it in, or end the table before it."
+                f"{column.place(gap)}: the figure for age {column.starts[gap]:g} is missing. Fill "
+                "it in, or end the table before it."
             )
-        last = gaps[0] - 1
-    for edge, word in ((first - 1, "starts after"), (last + 1, "ends before")):
-        if 0 <= edge < len(there) and (alone or column.text(edge)):
+        last = gap - 1
+    for edge, word, usual in (
+        (first - 1, "starts after", ragged),
+        (last + 1, "ends before", ragged or followed),
+    ):
+        if 0 <= edge < len(there) and (column.text(edge) or not usual):
             column = column.noting(
                 f"Age {column.starts[edge]:g} has no figure, so the table {word} it."
             )
     return column.part(slice(first, last + 1))
 
 
+def _without_spare_groups(column: Column) -> Column:
+    """A long file may list the open groups of every year, "85+" beside "85", and fill in one."""
+    blank = np.isnan(column.values)
+    spare = blank & np.array([*(age.open for age in column.ages[:-1]), False])
+    last = int(np.flatnonzero(~blank)[-1])
+    if column.ages[last].open:
+        spare |= blank & (column.starts >= column.starts[last])
+    return column.part(~spare)
+
+
 def settle_quantity(column: Column) -> Column:
     """Name a column that the file leaves unnamed, and refuse one whose numbers belie its name."""
     ages, values = column.known
-    shape, claimed = shapes.looks_like(ages, values), column.quantity
+    if column.evidence in ("given", "declared"):
+        return column
     closes = (
         values[-1] == values.max() and values[-1] in (1, column.per) and not column.ages[-1].open
     )
-    if column.evidence in ("given", "declared"):
-        return column
-    if not claimed and shape == "lx or px":
-        raise ReadError(
-            f"{column.where} could be the chance of surviving one year or the share still alive. "
-            'Say which: kind="px" or kind="lx".'
-        )
-    if not claimed and shape == "rate":
+    as_qx = replace(column, quantity="qx")
+    doubt = f'The rates in column {column.label} are read as q_x. If they are central rates, give kind="mx".'
+    if not column.quantity:
+        if column.shape == "lx or px":
+            raise ReadError(
+                f"{column.where} could be the chance of surviving one year or the share still "
+                'alive. Say which: kind="px" or kind="lx".'
+            )
+        if column.shape != "rate":
+            return replace(column, quantity=column.shape)
         sure = closes or column.duration is not None or says(column.heading, "subject.mortality")
-        note = f'Nothing names the rates in column {column.label}, so they are read as q_x. If they are central rates, give kind="mx".'
-        return replace(column if sure else column.noting(note), quantity="qx")
-    if not claimed:
-        return replace(column, quantity=shape)
-    if (
-        claimed == "mx"
-        and column.evidence != "symbol"
-        and closes
-        and "central" not in fold(column.heading)
-        and len(ages) > 1
-        and ages[-1] - ages[-2] == 1
-        and column.evidence != "title"
-    ):
-        note = f'The rates in column {column.label} end at 1, so they are read as q_x. If they are central rates, give kind="mx".'
-        return replace(column.noting(note), quantity="qx")
-    _refuse_contradiction(column, shape)
+        return as_qx if sure else as_qx.noting(doubt)
+    # "Death rate" is a demographer's m_x, but rates by single age that end at 1 are q_x.
+    loosely_mx = (column.quantity, column.evidence) == ("mx", "words") and "central" not in fold(
+        column.heading
+    )
+    if loosely_mx and closes and (np.diff(ages) == 1).all():
+        return as_qx.noting(doubt)
+    _refuse_contradiction(column, column.shape)
     return column
 
 
@@ -130,7 +132,10 @@ def settle_scale(column: Column, per: float | None) -> Column:
         and not _plausible(column, stated)
         and _plausible(column, 1)
     ):
-        note = f"The file speaks of rates per {stated:,g}, but those in column {column.label} are plainly per 1, and are read so."
+        note = (
+            f"The file speaks of rates per {stated:,g}, but those in column {column.label} are "
+            "plainly per 1, and are read so."
+        )
         return replace(column.noting(note), per=1.0)
     too_high = (values > ceiling * stated).sum() > max(1, len(values) / 20)
     if too_high and column.evidence != "declared":

@@ -13,12 +13,12 @@ from actuarial.data import Provenance
 from actuarial.errors import ReadError
 from actuarial.numerics.arrays import Floats, frozen
 from actuarial.readers.axes import Axis
-from actuarial.readers.building import provenance_of
 from actuarial.readers.choosing import Offer, Request, named, pick_sheet, the_only
 from actuarial.readers.column import Column
 from actuarial.readers.containers import Source, files_of, read_grids
 from actuarial.readers.grid import Grid, cell_text
 from actuarial.readers.layout import find_columns, join_pages
+from actuarial.readers.naming import provenance_of
 from actuarial.readers.vocabulary import fold, says
 
 
@@ -93,13 +93,9 @@ def _columns(grid: Grid, time: str | None) -> list[Column]:
 
 
 def _is_counter(column: Column) -> bool:
-    values = column.known[1]
-    return (
-        column.columns[0] == 0
-        and fold(column.heading) in ("", "rownames", "index")
-        and values[0] in (0, 1)
-        and bool((np.diff(values) == 1).all())
-    )
+    values = np.sort(column.known[1])
+    unnamed = column.columns[0] == 0 and fold(column.heading) in ("", "rownames", "index")
+    return bool(unnamed and values[0] in (0, 1) and (np.diff(values) == 1).all())
 
 
 def _time_axis(grid: Grid, time: str | None) -> tuple[int, Axis | None]:
@@ -109,7 +105,7 @@ def _time_axis(grid: Grid, time: str | None) -> tuple[int, Axis | None]:
     beside = figures.sum(axis=1)
     for column in range(min(grid.cells.shape[1], 60)):
         times = grid.numbers[:, column].copy()
-        for row in np.flatnonzero(grid.filled[:, column] & ~figures[:, column]):
+        for row in np.flatnonzero(grid.filled[:, column] & ~figures[:, column]).tolist():
             times[row] = _decimal_year(grid.text(row, column))
         rows = np.flatnonzero(np.isfinite(times) & (beside > figures[:, column]))
         if len(rows) < 2:
@@ -121,7 +117,7 @@ def _time_axis(grid: Grid, time: str | None) -> tuple[int, Axis | None]:
             asked = cell_text(str(time))
             rank = 2 * (fold(asked) == fold(heading)) or int(asked.upper() == grid.letter(column))
         if rank > best[0]:
-            best = (rank, Axis(column, times, {}, "time"))
+            best = (rank, Axis(column, times, {}, noun="a time"))
     return best
 
 

@@ -71,8 +71,7 @@ def looks_like(ages: Floats, values: Floats) -> str:
     ):
         dying = 1 - values
         if rises_like_mortality(ages, dying) is not False or falls(values):
-            steady = (np.diff(values) <= 0).all() and not is_human_level(ages, dying)
-            return "lx or px" if steady else "px"
+            return "lx or px" if (np.diff(values) <= 0).all() else "px"
     if falls(values) and values[0] >= 1:
         with np.errstate(all="ignore"):
             dying = np.nan_to_num(

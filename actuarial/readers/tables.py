@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from actuarial.errors import ReadError
-from actuarial.readers import shapes
 from actuarial.readers.choosing import Offer
 from actuarial.readers.column import Column
 from actuarial.readers.contents import Contents
@@ -57,7 +56,7 @@ def _taken_as(columns: list[Column], kind: str) -> list[Column]:
             if not c.quantity or c.evidence in ("title", "declared") or c.duration is not None
         ]
         shape = "rate" if kind in ("qx", "mx") else kind
-        columns = [c for c in columns if shape in shapes.looks_like(*c.known)] or columns
+        columns = [c for c in columns if shape in c.shape] or columns
     return [replace(column, quantity=kind, evidence="given") for column in columns]
 
 
@@ -81,7 +80,7 @@ def _best(columns: list[Column]) -> list[Column]:
                 if c.evidence == "numbers" and c.quantity in KINDS[: KINDS.index(kind)]
             ]
             return found[:1] if found and len(named) == 1 else named
-    unnamed = [c for c in columns if not c.quantity and shapes.looks_like(*c.known)]
+    unnamed = [c for c in columns if not c.quantity and c.shape]
     found = next(filter(None, ([c for c in columns if c.quantity == kind] for kind in KINDS)), [])
     return [column for column in columns if column in found + unnamed]
 

@@ -76,7 +76,7 @@ def _is_figure(cell: str) -> bool:
 
 def _sample_rows(lines: list[str], delimiter: str) -> list[list[str]]:
     if delimiter == SPACES:
-        return [line.split() for line in lines]
+        return [line.replace('"', "").split() for line in lines]
     rows = (next(csv.reader([line[:100_000]], delimiter=delimiter), []) for line in lines)
     return [[cell.strip() for cell in row] for row in rows]
 
@@ -86,6 +86,8 @@ def split_rows(text: str, delimiter: str, where: str) -> tuple[list[list[str]], 
     limits.refuse_above(limits.ROWS, text.count("\n"), "rows", where)
     if delimiter == SPACES:
         rows = split_aligned(text.expandtabs().split("\n"))
+        if not text.endswith("\n"):
+            _refuse_cut_row(rows, where, len(rows))
         return rows, list(range(1, len(rows) + 1))
     limits.refuse_above(limits.CELLS, text.count(delimiter), "cells", where)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
@@ -102,6 +104,8 @@ def split_rows(text: str, delimiter: str, where: str) -> tuple[list[list[str]], 
             _refuse_swallowed_rows(row, delimiter, where, starts[at])
     if _DECLARED.match(text):
         rows[0] = []
+    if not text.endswith("\n"):
+        _refuse_cut_row(rows, where, starts[-2])
     _mend_top(rows, [lines[start - 1] for start in starts[:-1][:60]], delimiter)
     return _unpack_first_column(rows) if delimiter == "\t" else rows, starts[:-1]
 
@@ -119,6 +123,30 @@ def _refuse_swallowed_rows(row: list[str], delimiter: str, where: str, line: int
             parts = inner.split(delimiter)
             if len(parts) > 1 and all(is_number(part.strip('" ')) for part in parts[-2:]):
                 raise _unclosed(where, line)
+
+
+def _refuse_cut_row(rows: list[list[str]], where: str, line: int) -> None:
+    """A download that broke off ends in a short row of figures, with no line end."""
+    *before, last = rows[-4:]
+    if len(before) < 3 or len(set(map(len, before))) > 1 or not any(last):
+        return
+    above = before[-1]
+    short = len(last) < len(above) or (not last[-1] and all(row[-1] for row in before))
+    alike = all(
+        not cell or cell == other or (cell[0].isdigit() and other[:1].isdigit())
+        for cell, other in zip(last, above, strict=False)
+    )
+    # A row typed by hand may stop at the figure that closes the table.
+    closing = len(last) > 1 and (
+        last[-1] == "1"
+        or "+" in last[0]
+        or (last[-1] == "0" and not above[len(last) - 1].startswith(("0.", "0,")))
+    )
+    if short and alike and not closing and any(map(is_number, above)):
+        raise ReadError(
+            f"{where} is truncated: row {line} breaks off. Download it again, or if that row is "
+            "complete, end it with a line break."
+        )
 
 
 def _mend_top(rows: list[list[str]], lines: list[str], delimiter: str) -> None:

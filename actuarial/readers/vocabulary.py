@@ -69,7 +69,7 @@ def is_only(text: str, name: str) -> bool:
 @lru_cache(maxsize=4096)
 def quantity_of(text: str) -> Claim:
     """
-    >>> [quantity_of(text).quantity for text in ("l(x)", "nLx", "Sterbewahrscheinlichkeit", "m.e.(qx)")]
+    >>> [quantity_of(text).quantity for text in ("l(x)", "nLx", "Quotient", "m.e.(qx)")]
     ['lx', 'Lx', 'qx', 'other']
     """
     named = next((key for key in _lists()["quantity"] if says(text, f"quantity.{key}")), "")
