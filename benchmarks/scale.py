@@ -1,0 +1,72 @@
+"""Time and peak memory of `reduce_lives` on simulated files, each read in a fresh process.
+
+Run as `python benchmarks/scale.py [MILLIONS]...` on Linux or macOS. The default is 1 5 10.
+"""
+
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor as Pool
+from pathlib import Path
+
+import numpy as np
+
+BLOCK = 100_000
+HEADINGS = {"ages": "id,sex,entry,exit,died\n", "dates": "id,sex,birth,entry,exit,died\n"}
+
+
+def write(path, kind, count):
+    """Gompertz lives, observed for up to ten years. Returns their deaths and years of exposure."""
+    random, deaths, exposure = np.random.default_rng(1825), 0, 0.0
+    calendar = np.arange("1900-01-01", "2040-01-01", dtype="datetime64[D]").astype(str)
+    with path.open("w") as stream:
+        stream.write(HEADINGS[kind])
+        for first in range(0, count, BLOCK):
+            age = random.uniform(50, 90, BLOCK).round(4)
+            left = np.log1p(random.exponential(size=BLOCK) * 0.1 / (2e-5 * np.exp(0.1 * age))) / 0.1
+            days, died = np.ceil(np.minimum(left, 10) * 365.2425).astype(int), left < 10
+            if kind == "ages":
+                times = [age, (age + days / 365.2425).round(4)]
+            else:
+                entry = random.integers(40_000, 42_000, BLOCK)
+                birth = entry - (age * 365.2425).astype(int)
+                times = [calendar[day] for day in (birth, entry, entry + days)]
+            columns = [first + np.arange(BLOCK), random.choice(["M", "F"], BLOCK), *times, died * 1]
+            rows = zip(*(map(str, column.tolist()) for column in columns), strict=True)
+            stream.write("\n".join(map(",".join, rows)) + "\n")
+            deaths, exposure = deaths + died.sum(), exposure + days.sum() / 365.2425
+    return deaths, exposure
+
+
+def measure(path):
+    from actuarial.readers.lives import reduce_lives
+
+    began = time.perf_counter()
+    experience = reduce_lives(path)
+    seconds = time.perf_counter() - began
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+    return seconds, megabytes, experience.deaths.sum(), experience.exposure.sum()
+
+
+def main(millions):
+    print("kind        lives  file MB  seconds  s per million  peak MB")
+    # The writing has its own process too, since a child inherits its parent's peak.
+    with tempfile.TemporaryDirectory() as folder, Pool(1, max_tasks_per_child=1) as fresh:
+        path = Path(folder) / "lives.csv"
+        for kind in HEADINGS:
+            for size in millions:
+                expected = fresh.submit(write, path, kind, size * 1_000_000).result()
+                seconds, peak, deaths, exposure = fresh.submit(measure, path).result()
+                assert deaths == expected[0]
+                np.testing.assert_allclose(exposure, expected[1], rtol=1e-4)
+                print(
+                    f"{kind:5} {size * 1_000_000:11,} {path.stat().st_size / 1e6:8.0f} "
+                    f"{seconds:8.1f} {seconds / size:14.2f} {peak:8.0f}",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    main([int(size) for size in sys.argv[1:]] or [1, 5, 10])
