@@ -23,8 +23,10 @@ _HOMES = {
     "diagnostics": "actual_vs_expected graduation_tests log_differences whittaker_henderson",
     "valuation": "Basis accommodated_annuity accommodated_ratio add_force blend equivalent_age "
     "joint_life last_survivor rate_age scale_mortality",
-    "readers": "load_experience load_groups load_law load_lives load_table reduce_lives",
-    "reporting": "write_report",
+    "readers": "load_experience load_groups load_table",
+    "readers.lives": "load_lives reduce_lives",
+    "readers.saved": "load_law",
+    "reporting": "save_fit write_report",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 

@@ -20,7 +20,8 @@ RADIX = 100_000.0
 AGE_SLACK = 1e-9
 """Ages this close are the same age: 0.1 + 0.2 must not step past the end of a table."""
 
-_LONGEST_LIFE = 1e6
+_LONGEST_SUM = 1e6
+_LONGEST_INTEGRAL = 1e100
 _EXTINCT = 40.0
 """A hazard that leaves a share of survivors below the precision of a float."""
 
@@ -108,7 +109,9 @@ class SurvivalModel(ABC):
     def ex(self, x: ArrayLike) -> Values:
         """The complete expectation of life, ∫ ₜp_x dt."""
         ages = self._living_ages(x)
-        return unwrap(self._years_lived(ages, self._horizon(ages) - ages))
+        return unwrap(
+            self._years_lived(ages, self._horizon(ages, longest=_LONGEST_INTEGRAL) - ages)
+        )
 
     def curtate_ex(self, x: ArrayLike) -> Values:
         """The curtate expectation of life, Σ ₖp_x over k = 1, 2, …"""
@@ -210,7 +213,7 @@ class SurvivalModel(ABC):
         self._horizon(ages)  # Refuses a model under which some never die.
         return np.where(endless, np.inf, self._hazard(ages, np.where(endless, 0.0, terms)))
 
-    def _horizon(self, x: Floats, delta: float = 0.0) -> float:
+    def _horizon(self, x: Floats, delta: float = 0.0, longest: float = _LONGEST_SUM) -> float:
         """An age past which nothing counts for lives aged x, at force of interest `delta`."""
         if not self.closed:
             raise self._open_end("a whole-life value is unknown")
@@ -218,16 +221,16 @@ class SurvivalModel(ABC):
         while oldest + span < self.end_age:
             margin = float(self._hazard(oldest, np.array(span))) + delta * span - math.log(span)
             # A tail that falls only as a power of age is cut once it is below 1e-9 of a year.
-            if margin > (_EXTINCT if span < _LONGEST_LIFE else _EXTINCT / 2):
+            if margin > (_EXTINCT if span < longest else _EXTINCT / 2):
                 return float(oldest + span)
-            if span >= _LONGEST_LIFE:
+            if span >= longest:
                 raise AgeError(
                     f"A whole-life value from age {oldest:g} does not converge: the force of "
                     "mortality stays too low at high ages"
                     + (" to outweigh the negative interest" if delta < 0 else "")
                     + ". Use a limited term, or tabulate the ages you trust and close() that table."
                 )
-            span *= 1.5
+            span *= 1.5 if span < 1000 else 4
         return self.end_age
 
     def _years_lived(self, x: Floats, t: Floats, delta: float = 0.0) -> Floats:
@@ -235,7 +238,8 @@ class SurvivalModel(ABC):
         if not x.size:
             return np.zeros(x.shape)
         ends = np.minimum(x + t, self.end_age)
-        knots = self._knots()
+        # A long range is cut at doubling distances, since most of its integral lies at the start.
+        knots = np.append(self._knots(), x.max() + 2.0 ** np.arange(7, 340))
         grid = np.unique(
             np.concatenate([x, ends, knots[(knots > x.min()) & (knots < ends.max())]], axis=None)
         )

@@ -89,17 +89,17 @@ class Lives(Viewable):
         rows = tally(self.entry, self.exit, self.died)
         return Experience(*rows, name=self.name, provenance=self.provenance)
 
-    def kaplan_meier(self, level: float = 0.95) -> pd.DataFrame:
-        """`survival` from the youngest entry, with `lower` and `upper` limits, indexed by age."""
+    def kaplan_meier(self, level: float = 0.95, *, from_age: float | None = None) -> pd.DataFrame:
+        """`survival` from the youngest entry or `from_age`, with `lower` and `upper`, by age."""
         from actuarial.data.nonparametric import kaplan_meier
 
-        return kaplan_meier(self.entry, self.exit, self.died, level)
+        return kaplan_meier(self.entry, self.exit, self.died, level, from_age=from_age)
 
-    def nelson_aalen(self, level: float = 0.95) -> pd.DataFrame:
-        """The cumulative `hazard` from the youngest entry, with limits, indexed by age."""
+    def nelson_aalen(self, level: float = 0.95, *, from_age: float | None = None) -> pd.DataFrame:
+        """The cumulative `hazard` from the youngest entry or `from_age`, with limits, by age."""
         from actuarial.data.nonparametric import nelson_aalen
 
-        return nelson_aalen(self.entry, self.exit, self.died, level)
+        return nelson_aalen(self.entry, self.exit, self.died, level, from_age=from_age)
 
 
 def tally(entry: Floats, exit: Floats, died: Flags) -> tuple[Floats, Floats, Floats]:

@@ -28,6 +28,7 @@ class Comparison(Viewable):
     fits: tuple[Fit, ...]
     failures: Mapping[str, str]
     """Why each law that could not be fitted was left out."""
+    _default_ages: bool
 
     @property
     def best(self) -> Fit:
@@ -103,7 +104,8 @@ def compare(
     for name in (*(fixed or ()), *(bounds or ())):
         if name not in known:
             raise unknown_name("parameter", name, known)
-    if ages is None and not isinstance(data, Lives):
+    default_ages = ages is None
+    if default_ages and not isinstance(data, Lives):
         firsts, lasts = zip(*(family.usual_ages for family in families), strict=True)
         ages = select(data, None, (min(firsts), max(lasts))).age_range
     fits, failures = [], {}
@@ -124,7 +126,7 @@ def compare(
             failures[family.name] = str(error)
     if not fits:
         raise FitError(next(iter(failures.values())))
-    return Comparison(tuple(sorted(fits, key=_rank)), failures)
+    return Comparison(tuple(sorted(fits, key=_rank)), failures, default_ages)
 
 
 def _own(options: Mapping[str, Values] | None, family: type[Law]) -> dict[str, Values]:

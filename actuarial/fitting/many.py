@@ -62,7 +62,18 @@ def fit_many(
     if method is not None:
         method_named(method)
     jobs = [_prepared(each, request) for each in keyed.values()]
-    return pd.DataFrame(solve_all(jobs, request, progress), index=pd.Index(list(keyed)))
+    frame = pd.DataFrame(solve_all(jobs, request, progress), index=pd.Index(list(keyed)))
+    files = {
+        path for each in keyed.values() if isinstance(each, Data) for path in each.provenance.files
+    }
+    family = request.family
+    frame.attrs = {
+        "name": family.name,
+        "law": family.title,
+        "formula": family.formula,
+        "files": sorted(map(str, files)),
+    }
+    return frame
 
 
 def _prepared(data: Data | ActuarialError, request: Request) -> Job | ActuarialError:

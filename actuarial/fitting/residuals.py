@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from actuarial.fitting.sample import Sample
+from actuarial.fitting.objectives import native
+from actuarial.fitting.sample import Sample, stack
 from actuarial.numerics.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,12 @@ class Residuals:
         return self.expected * (1.0 if self.sample.kind == "central" else np.exp(-self.hazard))
 
     @property
+    def deviance(self) -> float:
+        objective = native(self.sample)(stack([self.sample]))
+        with np.errstate(all="ignore"):
+            return float(objective.terms(self.hazard[None], np.zeros(1, np.intp))[0][0])
+
+    @property
     def z(self) -> Floats:
         """(actual − expected)/√variance."""
         excess = self.sample.deaths - self.expected
@@ -58,7 +69,9 @@ class Residuals:
         with np.errstate(all="ignore"):
             return np.where(self.sample.deaths > 0, np.log(self.observed_q / self.fitted_q), np.nan)
 
-    def columns(self) -> dict[str, Floats]:
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
         sample = self.sample
         columns = {
             "age": sample.ages,
@@ -72,4 +85,5 @@ class Residuals:
             "fitted_q": self.fitted_q,
         }
         columns |= {"observed_force": sample.force, "fitted_force": self.fitted_force}
-        return columns if sample.kind == "table" else columns | {"z": self.z}
+        columns |= {} if sample.kind == "table" else {"z": self.z}
+        return pd.DataFrame(columns).set_index("age")

@@ -24,7 +24,6 @@ from actuarial.fitting.sample import AgeRange, Data, age_range
 from actuarial.fitting.uncertainty import NO_SAMPLE, Estimate, Uncertainty, normal_quantile
 from actuarial.laws import Law, law_named
 from actuarial.numerics.arrays import Values
-from actuarial.survival import RADIX
 from actuarial.viewable import Viewable
 
 if TYPE_CHECKING:
@@ -228,8 +227,7 @@ class Fit(Viewable):
         ages = first + np.arange(math.ceil(end - first - 1e-9), dtype=float)
         ages = ages[ages < self.law.end_age]
         years = np.ones_like(ages)
-        radix = sample.exposure[0] if sample.kind == "table" else RADIX
-        fitted = LifeTable._from_hazards(ages, years, self.law._hazard(ages, years), radix)
+        fitted = LifeTable._from_hazards(ages, years, self.law._hazard(ages, years), sample.radix)
         origin = f"{self.law!r} fitted at ages {first:g} to {self.ages[1]:g}, then extrapolated."
         return extended(
             fitted,
@@ -240,13 +238,20 @@ class Fit(Viewable):
 
     def to_frame(self) -> pd.DataFrame:
         """Observed beside fitted at each fitted age: deaths, q and the force over the interval."""
-        import pandas as pd
-
-        return pd.DataFrame(self._residuals.columns()).set_index("age")
+        return self._residuals.to_frame()
 
     @property
     def _has_sample(self) -> bool:
         return self._job.sample.kind != "table"
+
+    @cached_property
+    def _observed(self) -> LifeTable:
+        """The data as a table: itself, or its crude rates at the fitted ages."""
+        if isinstance(self.data, LifeTable):
+            return self.data
+        sample = self._job.sample
+        # Where all of a few lives die, the table would end before the data do.
+        return sample.table(np.minimum(sample.force, 30 / sample.widths), self.data.name)
 
     @cached_property
     def _residuals(self) -> Residuals:

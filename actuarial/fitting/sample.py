@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from actuarial.data import Experience, LifeTable, Lives
 from actuarial.errors import AgeError, ArgumentError, FitError
 from actuarial.numerics.arrays import Flags, Floats, as_floats
-from actuarial.survival import AGE_SLACK
+from actuarial.survival import AGE_SLACK, RADIX
 
 Data: TypeAlias = LifeTable | Experience | Lives
 AgeRange: TypeAlias = tuple[float, float]
@@ -53,6 +54,20 @@ class Sample(NamedTuple):
             return self.deaths / self.exposure
         with np.errstate(divide="ignore"):
             return -np.log1p(-self.deaths / self.exposure) / self.widths
+
+    @property
+    def radix(self) -> float:
+        """l_x at the first age of a table made from this sample."""
+        return float(self.exposure[0]) if self.kind == "table" else RADIX
+
+    def table(self, force: Floats, name: str) -> LifeTable:
+        """The open table with this force in each interval, interpolated across any gaps."""
+        edges = np.unique(self.edges.round(9))
+        widths = np.diff(edges)
+        filled = np.interp(edges[:-1] + widths / 2, self.ages + self.widths / 2, force)
+        return replace(
+            LifeTable._from_hazards(edges[:-1], widths, filled * widths, self.radix), name=name
+        )
 
     @property
     def years(self) -> Floats:

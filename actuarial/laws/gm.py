@@ -42,6 +42,10 @@ class _GM(Law):
         return _unpickle, (self._orders, self.params)
 
     @classmethod
+    def _guess(cls, rates: Rates) -> Starts | None:
+        return cls._candidates(rates) if cls._orders[0] < 2 else None
+
+    @classmethod
     def _candidates(cls, rates: Rates) -> Starts:
         r, s = cls._orders
         starts: dict[str, Values] = {each.name: np.zeros((1, 1)) for each in cls.parameters}
@@ -96,7 +100,7 @@ def gm(r: int, s: int) -> type[Law]:
         "__module__": __name__,
         "formula": f"μ = {' + '.join(parts)}, with Chebyshev T and y = (x − 70)/50",
         "_orders": (r, s),
-        "_rugged": r > 1 and s > 0,
+        "_rugged": r > 0 and s > 0,
     }
     return type(
         f"GM({r},{s})", (_GM,), body | {name: parameter(text) for name, text in meanings.items()}

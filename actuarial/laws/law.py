@@ -29,7 +29,7 @@ REGISTRY: dict[str, type[Law]] = {}
 # Whole ages, where a formula may jump; halving towards birth, where it may be singular; and
 # widening far past any life, where it is only asked to fade away.
 _PANELS = np.concatenate(
-    [[0], 2.0 ** np.arange(-48, 0), np.arange(1, 256), 256 * 1.05 ** np.arange(400)]
+    [[0], 2.0 ** np.arange(-48, 0), np.arange(1, 256), 256 * 1.2 ** np.arange(1300)]
 )
 
 

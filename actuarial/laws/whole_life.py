@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from actuarial.laws.gompertz import (
+    Makeham,
     constant_parameter,
     geometric_hazard,
     growth_parameter,
@@ -17,7 +18,7 @@ from actuarial.numerics.arrays import Floats, Values
 from actuarial.numerics.parameters import parameter
 from actuarial.numerics.quadrature import integrate_by_panels
 
-_WHOLE_AGES = np.concatenate([np.arange(1024), 1024 * 1.05 ** np.arange(400)])
+_WHOLE_AGES = np.concatenate([np.arange(1024), 1024 * 1.2 ** np.arange(1300)])
 
 
 def _hump_centre() -> Any:
@@ -45,6 +46,8 @@ class Siler(Law):
 
     formula = "μ = a·exp(−b·x) + A + B·c^x"
     usual_ages = (0, 95)
+    excel_force = "{a}*EXP(-{b}*{x})+" + Makeham.excel_force
+    excel_hazard = "{a}/{b}*EXP(-{b}*{x})*(1-EXP(-{b}*{t}))+" + Makeham.excel_hazard
 
     a: float = parameter("infant force at birth", above=0, search=(0, 1000))
     b: float = parameter("rate at which it fades", above=0, search=(0.001, 100))

@@ -104,7 +104,7 @@ def descend(start: Floats, alpha: Floats, beta: Floats, time: Floats) -> Descent
     """
     with np.errstate(all="ignore"):
         path = _Path(start, alpha, beta)
-        totals = path.totals(time.max(axis=1, keepdims=True))
+        totals = path.totals(time.max(axis=1, keepdims=True, initial=0))
         panel = np.array(
             [np.searchsorted(*pair, side="right") for pair in zip(totals[0], time, strict=True)]
         )

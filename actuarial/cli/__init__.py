@@ -1,0 +1,55 @@
+"""The command line: it parses options, calls the library and prints."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from actuarial import __version__
+from actuarial.cli import catalogue, fitting, tables, valuing
+from actuarial.cli.options import command
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Life tables, laws of mortality, graduation and annuities.
+
+    \b
+    Examples:
+      actuarial fit carlisle --ages 20-90 --report carlisle.xlsx
+      actuarial check northampton --ages 15-55 --step 10
+      actuarial value sult --age 65 --interest 5%
+    """
+    if version or context.invoked_subcommand is None:
+        typer.echo(f"actuarial {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+for _function in (
+    catalogue.tables,
+    catalogue.laws,
+    catalogue.inspect,
+    tables.show,
+    tables.check,
+    fitting.fit,
+    valuing.value,
+):
+    app.command()(command(_function))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    app(prog_name="actuarial")

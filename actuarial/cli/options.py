@@ -1,0 +1,83 @@
+"""Groups of options that commands share, and the parsing of their values."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import fields, is_dataclass
+from functools import wraps
+from typing import Any
+
+import typer
+
+from actuarial.cli.messages import complain
+from actuarial.errors import ActuarialError, ArgumentError
+
+_NUMBER = r"\d+(?:\.\d+)?"
+
+
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    """Turn a dataclass parameter into options for its fields, and bad input into status 2."""
+    groups: dict[str, Any] = {}
+    flat = []
+    for parameter in inspect.signature(function).parameters.values():
+        if is_dataclass(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+        else:
+            flat.append(parameter)
+    flat += [
+        each for group in groups.values() for each in inspect.signature(group).parameters.values()
+    ]
+
+    @wraps(function)
+    def run(**options: Any) -> None:
+        try:
+            built = {
+                name: group(**{each.name: options.pop(each.name) for each in fields(group)})
+                for name, group in groups.items()
+            }
+            function(**options, **built)
+        except ActuarialError as error:
+            complain("Error", str(error))
+            raise typer.Exit(2) from None
+
+    run.__signature__ = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in flat}
+    return run
+
+
+def age_range(text: str | None, option: str = "--ages") -> tuple[float, float] | None:
+    if text is None:
+        return None
+    found = re.fullmatch(rf"\s*({_NUMBER})\s*(?:[-–:,]|\.\.|to)\s*({_NUMBER})\s*", text)
+    if not found or float(found[1]) > float(found[2]):
+        raise ArgumentError(
+            f"Cannot read {option} {text}. Give the first and last ages in that order, such as "
+            f"{option} 20-90."
+        )
+    return float(found[1]), float(found[2])
+
+
+def number(text: str, option: str) -> float:
+    """A number, or a percentage such as 5%."""
+    try:
+        value = float(text.strip().removesuffix("%"))
+    except ValueError:
+        raise ArgumentError(
+            f"Cannot read {text!r} in {option} as a number. Give one such as 0.05 or 5%."
+        ) from None
+    # Dividing 4.1 by 100 does not give the float nearest to 0.041.
+    return float(f"{value / 100:.15g}") if text.strip().endswith("%") else value
+
+
+def pairs(texts: Iterable[str] | None, option: str, example: str) -> dict[str, str]:
+    """Repeated NAME=VALUE options."""
+    found = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals) or name in found:
+            raise ArgumentError(
+                f"Cannot use {option} {text}. Give each name once, with its value, such as "
+                f"{option} {example}."
+            )
+        found[name] = value
+    return found

@@ -1,0 +1,63 @@
+"""Sending a view where the options say."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from actuarial.cli.messages import complain, tell
+from actuarial.errors import ArgumentError
+from actuarial.reporting import terminal, write_report
+from actuarial.reporting.encoding import printable
+from actuarial.reporting.exports import as_csv, as_json
+from actuarial.reporting.files import PICTURE, WORKBOOK, check_target
+from actuarial.reporting.saving import write_plot
+from actuarial.reporting.view import View
+
+
+@dataclass(frozen=True)
+class Printing:
+    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False
+    csv: Annotated[bool, typer.Option("--csv", help="Print the main table as CSV.")] = False
+
+    def __post_init__(self) -> None:
+        if self.json and self.csv:
+            raise ArgumentError("--json and --csv both go to standard output. Choose one.")
+
+    def send(self, view: View[Any]) -> None:
+        if self.json:
+            sys.stdout.write(as_json(view.record()))
+        elif self.csv:
+            sys.stdout.write(printable(as_csv(view.table()), sys.stdout.encoding))
+        else:
+            terminal.write(view.title, view.summary(), sys.stdout)
+        for warning in view.warnings:
+            complain("Warning", warning)
+
+
+@dataclass(frozen=True)
+class Output(Printing):
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.xlsx", help="Write an Excel workbook.")
+    ] = None
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="Draw the charts (.png, .svg or .pdf).")
+    ] = None
+
+    def check(self, *inputs: str | Path | None) -> None:
+        """Refuse a bad path before any work, and before the other file is written."""
+        for path, suffixes in ((self.report, WORKBOOK), (self.plot, PICTURE)):
+            if path is not None:
+                check_target(path, suffixes, [Path(each).expanduser() for each in inputs if each])
+
+    def send(self, view: View[Any]) -> None:
+        self.check(*view.inputs)
+        if self.plot is not None:
+            write_plot(view, self.plot)
+        if self.report is not None:
+            write_report(view, self.report)
+        super().send(view)
+        for path in filter(None, (self.report, self.plot)):
+            tell(f"Wrote {path}")

@@ -1,0 +1,87 @@
+"""`show` and `check`."""
+
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from actuarial.cli.options import age_range
+from actuarial.cli.output import Output
+from actuarial.cli.sources import Close, Selectors, Source, TableSelectors, closed
+from actuarial.data import LifeTable, Lives
+from actuarial.diagnostics import log_differences
+from actuarial.errors import AgeError, ArgumentError
+from actuarial.readers.saved import SavedFit, holds_saved_fit
+from actuarial.reporting.views.checks import CheckView
+from actuarial.reporting.views.tables import DataView
+
+
+def show(
+    source: Source,
+    selectors: Selectors,
+    output: Output,
+    ages: Annotated[
+        str | None, typer.Option(metavar="FIRST-LAST", help="Show only these ages.")
+    ] = None,
+    close: Close = None,
+) -> None:
+    """Print a life table in full, or deaths and exposures, and say what was read.
+
+    \b
+    Examples:
+      actuarial show northampton --ages 60-70
+      actuarial show carlisle --csv --plot carlisle.png
+    """
+    output.check(source)
+    data = (
+        _as_table(selectors.model(source, close))
+        if holds_saved_fit(source)
+        else selectors.load(source)
+    )
+    if isinstance(data, LifeTable):
+        data = closed(data, close)
+    elif close:
+        raise ArgumentError(
+            "--close applies to a life table, and these are deaths and exposures. Leave it out."
+        )
+    rows = slice(None)
+    if wanted := age_range(ages):
+        starts = (data.experience() if isinstance(data, Lives) else data).ages
+        rows = slice(
+            np.searchsorted(starts, wanted[0]), np.searchsorted(starts, wanted[1], side="right")
+        )
+        if not len(starts[rows]):
+            raise AgeError(
+                f"No row starts at ages {ages}: they run from {starts[0]:g} to {starts[-1]:g}. "
+                "Choose ages within that range."
+            )
+    output.send(DataView(data, rows))
+
+
+def check(
+    source: Source,
+    selectors: TableSelectors,
+    output: Output,
+    ages: Annotated[
+        str | None,
+        typer.Option(metavar="FIRST-LAST", help="The first and last ages of l_x. [default: 20-90]"),
+    ] = None,
+    step: Annotated[
+        float | None, typer.Option(metavar="YEARS", help="The years between them. [default: 10]")
+    ] = None,
+) -> None:
+    """Run Gompertz's log-difference check of 1825.
+
+    \b
+    Examples:
+      actuarial check northampton --ages 15-55 --step 10
+      actuarial check carlisle --ages 60-100 --plot drops.png
+    """
+    output.check(source)
+    output.send(
+        CheckView(log_differences(_as_table(selectors.model(source)), age_range(ages), step))
+    )
+
+
+def _as_table(model: LifeTable | SavedFit) -> LifeTable:
+    return model if isinstance(model, LifeTable) else model.table()

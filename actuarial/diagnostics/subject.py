@@ -1,0 +1,63 @@
+"""What is being judged: a fit or a smoothing on its own data, or data against a standard table."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from actuarial.diagnostics.whittaker import Smoothing
+from actuarial.errors import AgeError, ArgumentError
+from actuarial.fitting import Fit
+from actuarial.fitting.residuals import Residuals
+from actuarial.fitting.sample import AgeRange, Data, select
+from actuarial.survival import AGE_SLACK, SurvivalModel
+
+
+class Subject(NamedTuple):
+    residuals: Residuals
+    parameters: float
+    """How many were fitted to these same deaths."""
+    basis: str
+    """What gives the expected deaths."""
+    data: Data
+    warnings: tuple[str, ...] = ()
+
+
+def subject(
+    data: Fit | Smoothing | Data, standard: SurvivalModel | None, ages: AgeRange | None
+) -> Subject:
+    if isinstance(data, Fit | Smoothing):
+        if standard is not None:
+            return subject(data.data, standard, ages or data.ages)
+        if ages is not None:
+            raise ArgumentError(
+                "A graduation is judged at its own ages. Leave `ages` out, or fit those ages."
+            )
+        residuals = data._residuals
+        title = data.law.title if isinstance(data, Fit) else "Whittaker–Henderson"
+        return Subject(residuals, len(residuals.hazard) - data.degrees_of_freedom, title, data.data)
+    if not isinstance(standard, SurvivalModel):
+        raise ArgumentError(
+            "Give a fit, or data and the table or law to judge them against, such as "
+            'load_table("sult").'
+        )
+    name = getattr(standard, "title", getattr(standard, "name", "the standard"))
+    sample = select(data, ages)
+    ends = sample.ages + sample.widths
+    # The closing q = 1 of a table is a convention, so nothing is expected of it.
+    covered = (sample.ages >= standard.first_age) & (
+        ends < standard.end_age + (-AGE_SLACK if standard.closed else AGE_SLACK)
+    )
+    if not covered.any():
+        raise AgeError(
+            f"{name} covers none of the ages {sample.ages[0]:g} to {sample.ages[-1]:g}. Choose "
+            "another standard."
+        )
+    left_out = (
+        f"{name} does not cover {(~covered).sum()} of the ages, with "
+        f"{sample.deaths[~covered].sum():,.6g} deaths. They are left out."
+    )
+    sample = sample.part(covered)
+    residuals = Residuals(sample, standard._hazard(sample.ages, sample.widths))
+    if not np.any(residuals.expected):
+        raise AgeError(f"{name} expects no deaths at these ages. Choose another standard.")
+    return Subject(residuals, 0, name, data, () if covered.all() else (left_out,))

@@ -1,0 +1,42 @@
+"""Parts as HTML."""
+
+from collections.abc import Sequence
+from html import escape
+
+from actuarial.reporting.parts import Block, Facts, Notes, Table, shown
+
+
+def html(title: str, blocks: Sequence[Block]) -> str:
+    # The classes stop notebooks from typesetting what lies between two dollar signs.
+    body = "".join(map(_block, blocks))
+    return f'<div class="tex2jax_ignore mathjax_ignore"><h3>{escape(title)}</h3>{body}</div>'
+
+
+def _cell(tag: str, text: str, numeric: bool = False) -> str:
+    return f'<{tag} style="text-align:{"right" if numeric else "left"}">{escape(text)}</{tag}>'
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Table):
+        head = "".join(_cell("th", column.heading, column.numeric) for column in block.columns)
+        columns = [
+            [_cell("td", shown(value, column.format), numeric) for value in column.cells]
+            for column in block.columns
+            for numeric in [column.numeric]
+        ]
+        rows = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+        note = f"<p><small>{escape(block.note)}</small></p>" if block.note else ""
+        body = (
+            "<div "
+            f'style="max-height:32em;overflow:auto"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>{note}'
+        )
+    elif isinstance(block, Facts):
+        rows = "".join(
+            f"<tr>{_cell('th', label)}{_cell('td', value)}</tr>" for label, value in block.filled
+        )
+        body = f"<table>{rows}</table>"
+    elif isinstance(block, Notes) and block.lines:
+        body = "".join(f"<p>{escape(line)}</p>" for line in block.lines)
+    else:
+        return ""
+    return f"<h4>{escape(block.title)}</h4>{body}" if block.title else body

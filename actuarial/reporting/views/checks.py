@@ -1,0 +1,220 @@
+"""Gompertz's log differences."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from actuarial.data import LifeTable, Provenance
+from actuarial.diagnostics import GompertzConstants, LogDifferences
+from actuarial.diagnostics.constants import METHODS
+from actuarial.errors import FitError
+from actuarial.numerics.arrays import Floats
+from actuarial.reporting.parts import (
+    PARAMETER,
+    Block,
+    Chart,
+    Column,
+    Facts,
+    Notes,
+    Series,
+    Sheet,
+    Table,
+    decimals,
+)
+from actuarial.reporting.view import View
+from actuarial.reporting.views.sources import data_facts
+from actuarial.reporting.views.tables import for_export
+
+
+def _values(found: GompertzConstants) -> dict[str, float]:
+    return {name: getattr(found, name) for name in "mpqgd"} | found.law.params
+
+
+def _constants_table(solutions: Sequence[GompertzConstants]) -> Table:
+    values = [
+        Column(f"By {each.method}", list(_values(each).values()), PARAMETER) for each in solutions
+    ]
+    note = "The drops are m·p^(k−1), so l_x = d·g^(q^x) and μ = B·c^x."
+    return Table(
+        "Gompertz's constants", [Column("Constant", list(_values(solutions[0]))), *values], note
+    )
+
+
+def _formula_table(solutions: Sequence[GompertzConstants], ages: Floats | None = None) -> Table:
+    first = solutions[0]
+    rows = slice(None) if ages is None else np.isin(first.ages, ages)
+    count = decimals(1 if first.table_lx[0] >= 100 else 5)
+    columns = [Column("Age", first.ages[rows]), Column("Table l_x", first.table_lx[rows], count)]
+    for each in solutions:
+        columns += [
+            Column(f"Formula by {each.method}", each.formula_lx[rows], count),
+            Column(f"Error by {each.method}", each.errors[rows], count),
+        ]
+    return Table("The formula beside the table", columns)
+
+
+class ConstantsView(View[GompertzConstants], of=[GompertzConstants]):
+    @property
+    def title(self) -> str:
+        return f"Gompertz's formula, ages {self.result.ages[0]:g} to {self.result.ages[-1]:g}"
+
+    def summary(self) -> Sequence[Block]:
+        return [_constants_table([self.result]), _formula_table([self.result])]
+
+    def charts(self) -> Sequence[Chart]:
+        ages, table, formula, _ = _formula_table([self.result]).columns
+        return [
+            Chart(
+                "Survivors",
+                "Age",
+                "l(x)",
+                [
+                    Series("Table", ages, table, "points"),
+                    Series("Formula", ages, formula, colour=1),
+                ],
+            )
+        ]
+
+
+class CheckView(View[LogDifferences], of=[LogDifferences]):
+    @property
+    def title(self) -> str:
+        check = self.result
+        name = getattr(check.table, "title", getattr(check.table, "name", "Survival model"))
+        return (
+            f"{name}: log differences, ages {check.ages[0]:g} to {check.ages[-1]:g} by "
+            f"{check.step:g}"
+        )
+
+    @property
+    def _provenance(self) -> Provenance:
+        return getattr(self.result.table, "provenance", Provenance())
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return (*self._provenance.warnings, *self.result.warnings)
+
+    @property
+    def inputs(self) -> Sequence[Path]:
+        return self._provenance.files
+
+    @cached_property
+    def _solutions(self) -> list[GompertzConstants]:
+        """By each method that applies."""
+        found = []
+        for method in METHODS:
+            with suppress(FitError):
+                found.append(self.result.constants(method))
+        return found
+
+    @cached_property
+    def _drops(self) -> Table:
+        check = self.result
+        alive = check.table.lx(check.ages)
+
+        def column(heading: str, values: Floats, places: int) -> Column:
+            """Each value stands beside the last age that it uses."""
+            return Column(
+                heading,
+                np.append(np.full(len(alive) - len(values), np.nan), values),
+                decimals(places),
+            )
+
+        with np.errstate(divide="ignore"):
+            logarithms = np.log10(alive)
+        columns = [
+            Column("Age", check.ages),
+            column("l_x", alive, 1 if alive[0] >= 100 else 5),
+            column("log10 l_x", logarithms, 5),
+            column("Drop", check.differences, 5),
+            column("Ratio", check.ratios, 4),
+            column("Second difference", check.second_differences, 5),
+            column("Second ratio", check.second_ratios, 4),
+        ]
+        return Table(
+            "Drops in log10 l_x",
+            columns,
+            "Equal ratios mean Gompertz's law; equal second ratios mean Makeham's.",
+        )
+
+    def blocks(self, every_age: bool) -> list[Block]:
+        verdict = self.result.verdict
+        runs = "; ".join(f"{run.title}, {run.ages[0]:g} to {run.ages[1]:g}" for run in verdict.runs)
+        blocks: list[Block] = [
+            Facts("", [("Verdict", verdict.text), ("Longest runs", runs), ("Rule", verdict.rule)]),
+            self._drops,
+        ]
+        if self._solutions:
+            blocks += [
+                _constants_table(self._solutions),
+                _formula_table(self._solutions, None if every_age else self.result.ages),
+            ]
+        if len(self.result.differences) % 2:
+            blocks.append(
+                Notes(
+                    "",
+                    [
+                        "His method of pairs needs an even number of drops, so only the ends are "
+                        "used."
+                    ],
+                )
+            )
+        return blocks
+
+    def summary(self) -> Sequence[Block]:
+        table = self.result.table
+        source = [Facts("", data_facts(table))] if isinstance(table, LifeTable) else []
+        return [*source, *self.blocks(every_age=False)]
+
+    def sheets(self) -> Sequence[Sheet]:
+        return [
+            Sheet(
+                "Log differences",
+                [*self.blocks(every_age=True), Notes("Warnings", self.warnings), *self.charts()],
+            )
+        ]
+
+    def table(self) -> Table:
+        return for_export(self._drops)
+
+    def record(self) -> object:
+        check = self.result
+        names = ("ages", "step", "differences", "ratios", "second_differences", "second_ratios")
+        constants = {
+            each.method: _values(each)
+            | {name: getattr(each, name) for name in ("ages", "table_lx", "formula_lx", "errors")}
+            for each in self._solutions
+        }
+        verdict = asdict(check.verdict) | {"runs": [run._asdict() for run in check.verdict.runs]}
+        return {name: getattr(check, name) for name in names} | {
+            "constants": constants,
+            "verdict": verdict,
+            "warnings": self.warnings,
+        }
+
+    def charts(self) -> Sequence[Chart]:
+        ages, drops = self._drops.columns[0], self._drops.columns[3]
+        series = [Series("Table", ages, drops, "points")]
+        for index, each in enumerate(self._solutions, 1):
+            formula = np.append(np.nan, each.m * each.p ** np.arange(len(self.result.differences)))
+            series.append(
+                Series(
+                    f"Gompertz by {each.method}",
+                    ages,
+                    Column(f"Drop by {each.method}", formula, drops.format),
+                    colour=index,
+                )
+            )
+        return [
+            Chart(
+                "Drops in log l(x): a straight line under Gompertz's law",
+                "Age at the end of the step",
+                "Drop (log scale)",
+                series,
+                log_y=True,
+            )
+        ]

@@ -1,0 +1,130 @@
+"""What is available: bundled tables, laws, and the contents of a file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+from actuarial.data.catalogue import bundled_table, catalogue
+from actuarial.laws import known_laws
+from actuarial.readers import list_contents, search_soa
+from actuarial.readers.choosing import spelled
+from actuarial.reporting.parts import Block, Column, Table
+from actuarial.reporting.view import View
+
+
+class Listing(NamedTuple):
+    title: str
+    records: Sequence[dict[str, object]]
+    headings: dict[str, str]
+    """For the keys that are shown to a person."""
+    note: str = ""
+
+
+class ListingView(View[Listing]):
+    @property
+    def title(self) -> str:
+        return self.result.title
+
+    def summary(self) -> Sequence[Block]:
+        records = self.result.records
+        columns = [
+            Column(heading, [each[key] for each in records])
+            for key, heading in self.result.headings.items()
+        ]
+        return [Table("", columns, self.result.note)]
+
+    def record(self) -> object:
+        return self.result.records
+
+
+def bundled_listing() -> ListingView:
+    records: list[dict[str, object]] = [
+        {
+            "name": name,
+            "title": table.name,
+            "first_age": table.first_age,
+            "last_age": table.ages[-1],
+            "radix": table.radix,
+            "origin": table.provenance.description,
+        }
+        for name in catalogue()
+        for table in [bundled_table(name)]
+    ]
+    headings = {
+        "name": "Name",
+        "first_age": "From",
+        "last_age": "To",
+        "radix": "Radix",
+        "origin": "Origin",
+    }
+    note = (
+        "To try the fitting of real samples, there are also simulated-experience and "
+        "simulated-lives."
+    )
+    return ListingView(Listing("Bundled life tables", records, headings, note))
+
+
+def soa_listing(text: str) -> ListingView:
+    records: list[dict[str, object]] = [
+        {"source": f"soa:{each.id}", **each._asdict()} for each in search_soa(text)
+    ]
+    headings = {"source": "Source", "content_type": "Content", "name": "Name"}
+    return ListingView(
+        Listing(f'{len(records):,} Society of Actuaries tables match "{text}"', records, headings)
+    )
+
+
+def laws_listing() -> ListingView:
+    records: list[dict[str, object]] = [
+        {
+            "name": law.name,
+            "aliases": law.aliases,
+            "formula": law.formula,
+            "usual_ages": law.usual_ages,
+            "ages": "{:g}-{:g}".format(*law.usual_ages),
+            "parameters": [
+                {"name": each.name, "domain": each.domain, "meaning": each.meaning}
+                for each in law.parameters
+            ],
+        }
+        for law in known_laws()
+    ]
+    aliases = "; ".join(f"{alias} is {law.name}" for law in known_laws() for alias in law.aliases)
+    note = (
+        "Also gm(r,s): a polynomial of r terms plus the exponential of one of s terms. Aliases: "
+        f"{aliases}."
+    )
+    return ListingView(
+        Listing(
+            "Laws of mortality",
+            records,
+            {"name": "Name", "ages": "Usual ages", "formula": "Formula"},
+            note,
+        )
+    )
+
+
+def contents_listing(source: str, respell: Callable[[str], str]) -> ListingView:
+    """`respell` turns keywords into the caller's own syntax."""
+    records: list[dict[str, object]] = [
+        asdict(entry)
+        | {"options": respell(spelled(dict(entry.selectors))) if entry.selectors else ""}
+        for entry in list_contents(source)
+    ]
+    headings = {
+        "description": "Table",
+        "quantity": "Holds",
+        "ages": "Ages",
+        "issue_ages": "Issue ages",
+        "options": "Options",
+    }
+    headings = {
+        key: heading for key, heading in headings.items() if any(each[key] for each in records)
+    }
+    return ListingView(
+        Listing(
+            f"{source}: {len(records):,} {'table' if len(records) == 1 else 'tables'}",
+            records,
+            headings,
+        )
+    )
