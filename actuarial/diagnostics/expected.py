@@ -80,7 +80,7 @@ def actual_vs_expected(
     _, starts = np.unique(sample.ages // band, return_index=True)
     ends = (sample.ages + sample.widths)[np.append(starts[1:], 0) - 1]
     bands = [
-        f"{first:g}–{max(end - 1, first):g}"
+        f"{first:g}–{max(np.ceil(end - 1), first):g}"
         for first, end in zip(sample.ages[starts], ends, strict=True)
     ]
     actual, expected = (

@@ -150,5 +150,5 @@ def smoothness(rates: Floats) -> Outcome:
         name,
         largest,
         None,
-        f"Reported only: the largest third difference of q; they change sign {changes} times.",
+        f"Reported only: the largest third difference of q (changes of sign: {changes}).",
     )

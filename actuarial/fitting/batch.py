@@ -65,6 +65,8 @@ def prepare(data: Data, request: Request) -> Job:
         else select(lives, None)
     )
     method = method_for(data, request.method)
+    if method is methods.EXACT and lives is not None:
+        sample = sample.ending_at(lives.exit.max())
     if not sample.deaths.any():
         first, last = sample.age_range
         raise FitError(

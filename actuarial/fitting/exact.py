@@ -27,7 +27,7 @@ def binned(lives: Lives, first_age: float) -> Sample:
     sample = Sample(
         first_age + bins * width, np.full(len(bins), width), deaths, exposure * width, "central"
     )
-    return sample.part(exposure > 0)
+    return sample.part(exposure > 0).ending_at(lives.exit.max())
 
 
 @dataclass(frozen=True)

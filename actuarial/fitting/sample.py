@@ -36,6 +36,10 @@ class Sample(NamedTuple):
             self.ages[rows], self.widths[rows], self.deaths[rows], self.exposure[rows], self.kind
         )
 
+    def ending_at(self, age: float) -> Sample:
+        """With the last interval cut short, since a law's limiting age may follow closely."""
+        return self._replace(widths=np.append(self.widths[:-1], age - self.ages[-1]))
+
     @property
     def age_range(self) -> AgeRange:
         first, last = float(self.ages[0]), float(self.ages[-1])

@@ -120,20 +120,33 @@ class Gompertz(Law):
         """M, the age at which most die: 0 if deaths fall from birth."""
         return math.log(self.slope / self.B) / self.slope if self.slope > self.B else 0.0
 
-    def _other_forms(self, age: float, alive: float) -> dict[str, float]:
-        if self.slope <= self.B:
-            return {}
-        log_g = -self.B / self.slope
+    @property
+    def q(self) -> float:
+        """Gompertz's name for c."""
+        return self.c
+
+    @property
+    def g(self) -> float:
+        """exp(−B / ln c)."""
         with np.errstate(over="ignore"):
-            d = float(alive * np.exp(-log_g * np.power(self.c, age)))
-        forms = {
-            "d": d,
-            "g": math.exp(log_g),
-            "q": self.c,
-            "modal age": self.modal_age,
-            "slope": self.slope,
-        }
-        return forms if math.isfinite(d) else {}
+            return float(np.exp(-self.B / log_growth(self.c)))
+
+    @property
+    def d(self) -> float:
+        """The d that gives this law's own l_x."""
+        return self._d(0, self.radix)
+
+    def _d(self, age: float, alive: float) -> float:
+        with np.errstate(over="ignore"):
+            return float(alive * np.exp(self.force(np.array(age)) / log_growth(self.c)))
+
+    def _other_forms(self, age: float, alive: float) -> str:
+        if self.slope <= self.B:
+            return ""
+        return (
+            f"As l_x = d·g^(q^x): d = {self._d(age, alive):.8g}, g = {self.g:.12g}, "
+            f"q = {self.q:.8g}. Modal age {self.modal_age:.2f}, slope ln c = {self.slope:.6g}."
+        )
 
     def _hazard_gradient(self, x: Floats, t: Floats) -> Gradient:
         hazard, by_level, by_growth = _geometric_gradient(self.B, self.c, x, t)

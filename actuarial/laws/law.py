@@ -128,9 +128,9 @@ class Law(Parametric, SurvivalModel, Viewable):
     def _force_gradient(self, x: Floats) -> Gradient | None:
         return None
 
-    def _other_forms(self, age: float, alive: float) -> dict[str, float]:
+    def _other_forms(self, age: float, alive: float) -> str:
         """Other constants in which the law is quoted, for a table with `alive` at `age`."""
-        return {}
+        return ""
 
     @classmethod
     def _settings(cls, first_age: float) -> dict[str, float]:

@@ -22,8 +22,8 @@ from openpyxl.drawing.text import (
 from actuarial.reporting.excel.page import ROW_POINTS
 from actuarial.reporting.parts import Chart, Column, Series, colour, is_number
 
-CHART_ROWS = 18
-_CM_PER_CHARACTER = 0.185
+CHART_ROWS = 16
+_CM_PER_CHARACTER = 0.19
 _CM_PER_POINT = 2.54 / 72
 
 

@@ -8,12 +8,14 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.workbook import Workbook
+from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
 from actuarial.reporting.parts import GENERAL, Format, is_blank, is_number, shown
 
 NAVY = "1F3864"
 ROW_POINTS = 15
+_POINTS_PER_CHARACTER = 5.6
 _LONGEST_TEXT = 32_000
 
 
@@ -61,6 +63,7 @@ def add_styles(workbook: Workbook) -> None:
 class Page:
     def __init__(self, sheet: Worksheet, widths: Sequence[float]) -> None:
         self.sheet, self.widths, self.row = sheet, list(widths), 1
+        self._page_top = 1
         self.spare_column = len(widths) + 2
         """The first column, outside the printed area, that nothing uses."""
         sheet.sheet_view.showGridLines = False
@@ -97,7 +100,7 @@ class Page:
                 end_row=self.row,
                 end_column=len(self.widths),
             )
-        room = max(int(sum(self.widths[column - 1 :]) * 11 / size) - 2, 8)
+        room = max(int(sum(self.widths[column - 1 :]) * 11.6 / size) - 2, 8)
         lines = len(textwrap.wrap(text, room)) or 1
         self.sheet.row_dimensions[self.row].height = min(
             lines * ROW_POINTS * max(size / 11, 1), 409
@@ -112,10 +115,27 @@ class Page:
         self.row += 1
         self.line(title, "Report section", 12)
 
+    @property
+    def _landscape(self) -> bool:
+        return sum(self.widths) > 165
+
+    def keep_together(self, rows: int) -> None:
+        """Start a new printed page if the next `rows` would run over the end of this one."""
+        # A4 less its margins, in points, and enlarged as the sheet is shrunk to fit across it.
+        across, down = (770, 480) if self._landscape else (523, 735)
+        room = down * max(sum(self.widths) * _POINTS_PER_CHARACTER / across, 1)
+        heights = [
+            self.sheet.row_dimensions[row].height or ROW_POINTS
+            for row in range(self._page_top, self.row)
+        ]
+        if sum(heights) + rows * ROW_POINTS > room > rows * ROW_POINTS:
+            self.sheet.row_breaks.append(Break(self.row - 1))
+            self._page_top = self.row
+
     def set_up_printing(self) -> None:
         sheet = self.sheet
         sheet.print_area = f"A1:{get_column_letter(len(self.widths))}{self.row}"
-        sheet.page_setup.orientation = "landscape" if sum(self.widths) > 135 else "portrait"
+        sheet.page_setup.orientation = "landscape" if self._landscape else "portrait"
         sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
         sheet.page_setup.fitToHeight = 0
         assert sheet.sheet_properties.pageSetUpPr

@@ -7,7 +7,6 @@ from typing import Any
 
 from openpyxl.chart import Reference
 from openpyxl.workbook import Workbook
-from openpyxl.worksheet.pagebreak import Break
 
 from actuarial.reporting.excel.calculator import write_calculator
 from actuarial.reporting.excel.charts import CHART_ROWS, native_chart
@@ -27,7 +26,6 @@ from actuarial.reporting.view import View
 
 _PAGE_WIDTH = 100
 _WIDEST_COLUMN = 40
-_CHARTS_TO_A_PAGE = 3
 
 
 def build(view: View[Any]) -> Workbook:
@@ -46,10 +44,12 @@ def build(view: View[Any]) -> Workbook:
 
 
 def _width(column: Column) -> int:
-    """Wide enough for every value, and for the heading on two lines."""
+    """Wide enough for every value, and for a long heading on two lines."""
     longest = max((len(shown(value, column.format)) for value in column.cells), default=0)
     scientific = len(column.format.excel.split(";")[-1]) if "E+" in column.format.excel else 0
-    heading = max(len(column.heading) // 2 + 2, *map(len, column.heading.split() or [""]))
+    heading = len(column.heading)
+    if heading > 16:
+        heading = max(heading // 2 + 2, *map(len, column.heading.split()))
     return max(longest + (2 if scientific else 0), scientific, heading, 6) + 3
 
 
@@ -89,12 +89,10 @@ class _Writer:
         self.charts: list[tuple[Page, int, Chart]] = []
 
     def write_sheet(self, page: Page, title: str, sheet: Sheet) -> None:
-        page.line(
-            title if sheet.name == "Summary" else f"{sheet.name}: {title}", "Report title", 16
-        )
+        page.line(title if sheet.name == "Summary" else sheet.name, "Report title", 16)
+        page.line(title * (sheet.name != "Summary"), "Report text")
         page.line(sheet.subtitle, "Report note", 10)
         page.sheet.freeze_panes = "A2"
-        charts = 0
         for block in sheet.blocks:
             if isinstance(block, Table):
                 self._write_table(page, block, alone=len(sheet.blocks) == 1)
@@ -111,13 +109,14 @@ class _Writer:
             elif isinstance(block, Calculator):
                 write_calculator(page, block)
             elif isinstance(block, Chart):
-                if page.row > 8 and charts % _CHARTS_TO_A_PAGE == 0:
-                    page.sheet.row_breaks.append(Break(page.row))
+                page.keep_together(CHART_ROWS + 1)
                 self.charts.append((page, page.row + 1, block))
-                page.row, charts = page.row + CHART_ROWS + 1, charts + 1
+                page.row += CHART_ROWS + 1
         page.set_up_printing()
 
     def _write_table(self, page: Page, table: Table, alone: bool) -> None:
+        if not alone:
+            page.keep_together(len(table.columns[0].values) + 4)
         page.section(table.title)
         top, count, sentences = page.row, len(table.columns), _has_sentences(table)
         for index, column in enumerate(table.columns, 1):
@@ -149,7 +148,7 @@ class _Writer:
 
     def draw_charts(self) -> None:
         for page, row, chart in self.charts:
-            width = min(sum(page.widths), 135)
+            width = min(sum(page.widths), 165)
             page.sheet.add_chart(native_chart(chart, width, partial(self._place, page)), f"A{row}")
 
     def _place(self, page: Page, column: Column) -> Reference:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from actuarial.data import LifeTable, Provenance
-from actuarial.diagnostics import GompertzConstants, LogDifferences
+from actuarial.diagnostics import GompertzConstants, LogDifferences, log_differences
 from actuarial.diagnostics.constants import METHODS
 from actuarial.errors import FitError
 from actuarial.numerics.arrays import Floats
@@ -39,9 +39,11 @@ def _constants_table(solutions: Sequence[GompertzConstants]) -> Table:
         Column(f"By {each.method}", list(_values(each).values()), PARAMETER) for each in solutions
     ]
     note = "The drops are m·p^(k−1), so l_x = d·g^(q^x) and μ = B·c^x."
-    return Table(
-        "Gompertz's constants", [Column("Constant", list(_values(solutions[0]))), *values], note
-    )
+    if len(solutions) == 1 and solutions[0].method == "ends":
+        note += " His method of pairs needs an even number of drops."
+    ages = solutions[0].ages
+    title = f"Gompertz's constants, ages {ages[0]:g} to {ages[-1]:g}"
+    return Table(title, [Column("Constant", list(_values(solutions[0]))), *values], note)
 
 
 def _formula_table(solutions: Sequence[GompertzConstants], ages: Floats | None = None) -> Table:
@@ -141,42 +143,40 @@ class CheckView(View[LogDifferences], of=[LogDifferences]):
             "Equal ratios mean Gompertz's law; equal second ratios mean Makeham's.",
         )
 
-    def blocks(self, every_age: bool) -> list[Block]:
+    def _findings(self) -> list[Block]:
         verdict = self.result.verdict
         runs = "; ".join(f"{run.title}, {run.ages[0]:g} to {run.ages[1]:g}" for run in verdict.runs)
-        blocks: list[Block] = [
+        return [
             Facts("", [("Verdict", verdict.text), ("Longest runs", runs), ("Rule", verdict.rule)]),
             self._drops,
         ]
-        if self._solutions:
-            blocks += [
-                _constants_table(self._solutions),
-                _formula_table(self._solutions, None if every_age else self.result.ages),
-            ]
-        if len(self.result.differences) % 2:
-            blocks.append(
-                Notes(
-                    "",
-                    [
-                        "His method of pairs needs an even number of drops, so only the ends are "
-                        "used."
-                    ],
-                )
-            )
-        return blocks
+
+    def _formula(self, every_age: bool = False) -> list[Block]:
+        if not self._solutions:
+            return []
+        ages = None if every_age else self.result.ages
+        return [_constants_table(self._solutions), _formula_table(self._solutions, ages)]
 
     def summary(self) -> Sequence[Block]:
         table = self.result.table
         source = [Facts("", data_facts(table))] if isinstance(table, LifeTable) else []
-        return [*source, *self.blocks(every_age=False)]
+        return [*source, *self._findings(), *self._formula()]
+
+    def page(self, warnings: Sequence[str]) -> list[Block]:
+        """If his law holds over only part of the ages, his formula is given for that part too."""
+        check = self.result
+        parts = [
+            CheckView(log_differences(check.table, run.ages, check.step))
+            for run in check.verdict.runs
+            if run.law == "gompertz" and run.ages != (check.ages[0], check.ages[-1])
+        ]
+        formulas = [
+            block for view in (*parts, self) for block in view._formula(every_age=not parts)
+        ]
+        return [*self._findings(), Notes("Warnings", warnings), *self.charts(), *formulas]
 
     def sheets(self) -> Sequence[Sheet]:
-        return [
-            Sheet(
-                "Log differences",
-                [*self.blocks(every_age=True), Notes("Warnings", self.warnings), *self.charts()],
-            )
-        ]
+        return [Sheet("Log differences", self.page(self.warnings))]
 
     def table(self) -> Table:
         return for_export(self._drops)

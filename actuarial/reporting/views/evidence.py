@@ -68,12 +68,9 @@ class Evidence:
             return None
 
     def findings(self) -> list[Block]:
-        """What a table cannot support is left out."""
-        if not self.sampled:
-            return [block for each in self._expected[1:] for block in view_of(each).summary()]
-        blocks = [
-            block for each in (self._tests, *self._expected) for block in view_of(each).summary()
-        ]
+        """A table, having no sample size, has none but its comparison with a standard."""
+        results = [self._tests, *self._expected] if self.sampled else self._expected[1:]
+        blocks = [block for each in results for block in view_of(each).summary()]
         return blocks + ([self._rivals(self._smoothing)] if self._smoothing else [])
 
     def _rivals(self, smoothing: Smoothing) -> Table:
@@ -180,7 +177,7 @@ class Evidence:
             )
             return Sheet(
                 "Diagnostics",
-                [by_age, *(block for each in self._expected for block in view_of(each).summary())],
+                [by_age],
                 subtitle,
             )
         bands = [column for group in self._bands.values() for column in group]

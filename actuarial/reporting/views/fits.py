@@ -154,15 +154,9 @@ class FitView(View[Fit | Comparison], of=[Fit, Comparison]):
         meanings = [
             "; ".join(filter(None, (each.meaning, status[each.name]))) for each in law.parameters
         ]
-        forms = ", ".join(
-            f"{name} = {value:.8g}"
-            for name, value in law._other_forms(fit.ages[0], fit._job.sample.radix).items()
-        )
-        return Table(
-            f"{law.title}: {law.formula}".rstrip(": "),
-            [*columns, Column("Meaning", meanings)],
-            forms and f"Also, with l_x = d·g^(q^x): {forms}.",
-        )
+        title = f"{law.title}: {law.formula}".rstrip(": ")
+        note = law._other_forms(fit.ages[0], fit._job.sample.radix)
+        return Table(title, [*columns, Column("Meaning", meanings)], note)
 
     def charts(self) -> Sequence[Chart]:
         return self.evidence.charts()
@@ -173,9 +167,13 @@ class FitView(View[Fit | Comparison], of=[Fit, Comparison]):
             f"{best.law.title}{', the first-ranked law' * (len(self.comparison) > 1)}. Rows "
             "marked as extrapolated lie beyond the data that were fitted."
         )
+        findings = [] if best._has_sample else self.evidence.findings()
         laws = [fit.law for fit in self.comparison]
         return [
-            Sheet("Summary", [*self._overview(), Notes("Warnings", self.warnings), *self.charts()]),
+            Sheet(
+                "Summary",
+                [*self._overview(), Notes("Warnings", self.warnings), *findings, *self.charts()],
+            ),
             Sheet("Fitted table", [self._fitted_table()], fitted),
             self._log_differences(),
             self.evidence.sheet(),
@@ -192,7 +190,12 @@ class FitView(View[Fit | Comparison], of=[Fit, Comparison]):
     def _fitted_table(self) -> Table:
         table, end = life_table(self.best.table), self.best._job.sample.edges[-1]
         basis = Column("Basis", np.where(self.best.table.ages < end, "fitted", "extrapolated"))
-        return replace(table, columns=[*table.columns, basis], note="")
+        # The table's own μ would be that of uniform deaths within each year, not the law's.
+        force = self.best.law.mu(self.best.table.ages)
+        columns = [
+            replace(each, values=force) if each.heading == "mu" else each for each in table.columns
+        ]
+        return Table("", [*columns, basis])
 
     def _log_differences(self) -> Sheet:
         try:
@@ -212,11 +215,7 @@ class FitView(View[Fit | Comparison], of=[Fit, Comparison]):
                 [Notes("", [f"Gompertz's check does not apply to these data. {error}"])],
             )
         subtitle = f"Gompertz's check of 1825 on the observed survivors, in steps of {step} years."
-        return Sheet(
-            "Log differences",
-            [*view.blocks(every_age=True), Notes("Warnings", view.result.warnings), *view.charts()],
-            subtitle,
-        )
+        return Sheet("Log differences", view.page(view.result.warnings), subtitle)
 
     def table(self) -> Table:
         return for_export(self._fitted_table())
