@@ -83,7 +83,9 @@ def _as_axis(grid: Grid, column: int) -> Axis | None:
     ages = starts[rows]
     if named:
         steps = np.diff(ages)
-        likely = np.mean(ages * 2 % 1 == 0) > 0.8 or (np.mean(steps > 0) > 0.8 and ages.max() >= 1)
+        likely = np.mean(ages * 2 % 1 == 0) > 0.8 or (
+            (steps > 0).sum() > 0.8 * len(steps) and ages.max() >= 1
+        )
     else:
         other = quantity_of(heading).quantity or says(heading, "heading.width")
         worded = len(labels) > max(2, len(rows) / 2) and len(set(ages)) > 2

@@ -148,7 +148,7 @@ def _add_rows_without_figures(panel: Panel, used: Ints, starts: Floats, data: Fl
     """An age with no readable figure is still a row of the table; a numbered footnote is not."""
     bare = np.flatnonzero(np.isfinite(starts[used]) & ~data[used]).tolist()
     steps = np.diff(starts[data])
-    step = float(np.median(steps[steps != 0])) if steps.any() else 1.0
+    step = float(np.sort(steps[steps != 0])[np.count_nonzero(steps) // 2]) if steps.any() else 1.0
     for at, side in [(at, -1) for at in bare] + [(at, 1) for at in reversed(bare)]:
         if 0 <= at + side < len(used) and data[used[at + side]]:
             row, neighbour = used[at], used[at + side]

@@ -14,6 +14,7 @@ from actuarial.readers.containers import Source, files_of, read_grids
 from actuarial.readers.declared import as_declared, declaration
 from actuarial.readers.grid import Grid
 from actuarial.readers.layout import find_columns, join_pages
+from actuarial.readers.offers import grouped
 from actuarial.readers.quantities import identify
 from actuarial.readers.soa import soa_path
 from actuarial.readers.vocabulary import sex_letters
@@ -49,10 +50,7 @@ class Contents:
 
     @cached_property
     def _families(self) -> dict[object, list[Column]]:
-        families: dict[object, list[Column]] = {}
-        for column in self.columns:
-            families.setdefault(_family(column), []).append(column)
-        return families
+        return grouped(self.columns, _family)
 
     def identified(self, wanted: Sequence[Column]) -> list[tuple[list[Column], list[Column]]]:
         """For each table with a wanted column: those wanted, and all of them, each identified."""
@@ -66,8 +64,14 @@ class Contents:
 
 
 def _family(column: Column) -> object:
-    group = column.group_values
-    return column.grid.sheet, column.table, column.age_column, group, column.sex, column.year
+    return (
+        column.grid.sheet,
+        column.table,
+        column.age_column,
+        column.group_values,
+        column.sex,
+        column.year,
+    )
 
 
 def _columns(grid: Grid) -> list[Column]:

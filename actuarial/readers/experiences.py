@@ -10,10 +10,10 @@ from actuarial.data.columns import amounts, rising_ages
 from actuarial.errors import DataError, ReadError
 from actuarial.numerics.arrays import Floats
 from actuarial.readers.ages import labelled_widths
-from actuarial.readers.choosing import Offer
 from actuarial.readers.column import Column
 from actuarial.readers.contents import Contents
 from actuarial.readers.naming import name_of, provenance_of
+from actuarial.readers.offers import Offer, grouped
 from actuarial.readers.vocabulary import fold, says
 
 _VERY_OLD, _FEW_YEARS = 90, 10.0
@@ -46,9 +46,7 @@ def pair(deaths: Sequence[Column], exposures: Sequence[Column]) -> list[Offer]:
     def identity(column: Column) -> object:
         return column.sex, column.year, tuple(sorted(map(str.casefold, column.group_values)))
 
-    by_identity: dict[object, list[Column]] = {}
-    for column in exposures:
-        by_identity.setdefault(identity(column), []).append(column)
+    by_identity = grouped(exposures, identity)
     offers = []
     for column in deaths:
         partners = by_identity.get(identity(column), [])

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from actuarial.readers.choosing import Offer, selectors_for
 from actuarial.readers.containers import Source
 from actuarial.readers.loading import bundled
 from actuarial.readers.naming import selection_of
+from actuarial.readers.offers import Offer, selectors_for
 from actuarial.readers.query import Query
 from actuarial.readers.tables import table_offers
 

@@ -29,8 +29,11 @@ class Key:
     """For each row of the block, an index into `values`."""
     values: list[str]
     role: str
-    """"quantity", "sex", "year" or ""."""
+    """One of "quantity", "sex" and "year", or empty."""
     sexes: dict[str, str]
+
+    def value(self, row: int) -> str:
+        return self.values[int(self.codes[row])]
 
 
 @dataclass(frozen=True)
@@ -131,7 +134,7 @@ def mistyped_keys(keys: Keys, ages: Floats) -> Iterator[tuple[int, int, Key]]:
             differing = [key for key in keys.splitting if key.codes[row] != key.codes[rows[0]]]
             if len(rows) >= 10 and len(differing) == 1 and ages[row] not in ages[rows]:
                 key = differing[0]
-                typed, meant = (key.values[key.codes[each]] for each in (row, rows[0]))
+                typed, meant = key.value(row), key.value(rows[0])
                 adjoins = abs(rows - row).min() == 1 == abs(ages[rows] - ages[row]).min()
                 if adjoins or not typed or SequenceMatcher(None, typed, meant).ratio() >= 0.75:
                     yield at, row, key

@@ -1,6 +1,6 @@
 """A grid to its columns of figures by age, however the tables in it are arranged."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +13,8 @@ from actuarial.readers.blocks import Block, Panel, blocks, panels
 from actuarial.readers.column import Column
 from actuarial.readers.grid import Grid
 from actuarial.readers.headings import Header, read_header
-from actuarial.readers.keys import Key, find_keys, mistyped_keys
-
-_LONGEST_TITLE = 250
-"""Anything longer is prose, which mentions sexes and years in passing."""
+from actuarial.readers.keys import find_keys, mistyped_keys
+from actuarial.readers.meaning import describe, durations, is_explained
 
 
 def find_columns(grid: Grid, axes: list[Axis]) -> list[Column]:
@@ -69,57 +67,47 @@ def _block_columns(
     grid, axis = panel.grid, panel.axis
     starts = axis.starts[block.age_rows]
     labels, valued = _labels(panel, block, header)
+    is_open = np.array([age.open for age in labels])
     # "85" and "85+" may both be rows of one long file, and are not a repeat.
-    keys = find_keys(panel, block, header, starts + 0.01 * np.array([age.open for age in labels]))
+    keys = find_keys(panel, block, header, starts + 0.01 * is_open)
     every = keys.splitting + keys.describing
-    valued = [column for column in valued if column not in {key.column for key in every}]
+    valued = sorted(set(valued) - {key.column for key in every})
     faults = {
-        group: f'{grid.place(block.rows[row], key.column)}: "{key.values[key.codes[row]]}" occurs '
-        f"on this row alone, and looks like a mistyped {key.name}. Correct it."
+        group: f'{grid.place(block.rows[row], key.column)}: "{key.value(row)}" occurs on this row '
+        f"alone, and looks like a mistyped {key.name}. Correct it."
         for group, row, key in mistyped_keys(keys, starts)
     }
     letters = vocab.sex_letters([text for c in valued for _, text in header.headings[c]])
-    select = _durations(header, valued)
+    select = durations(header, valued)
     for number, group in enumerate(keys.groups):
-        values = [(key, key.values[key.codes[group[0]]]) for key in every]
-        split = tuple(
-            key.name
-            for key, value in values[: len(keys.splitting)]
-            if not _explains(key, value, keys.splitting)
-        )
+        values = [(key, key.value(group[0])) for key in every]
+        named = [value for key, value in values if key.role == "quantity"]
+        split = [
+            k for k in keys.splitting if not is_explained(k, k.value(group[0]), keys.splitting)
+        ]
         for table, run in enumerate(_runs(group, starts), tables_before + 1):
-            order = run[np.lexsort(([labels[at].open for at in run], starts[run]))]
+            order = run[np.lexsort((is_open[run], starts[run]))]
             rows, ages = block.rows[order], tuple(labels[at] for at in order.tolist())
             fault = faults.get(number) or _row_fault(panel, header, rows, starts[order], valued)
             for at in valued:
-                headings = [v for key, v in values if key.role == "quantity"]
-                headings += [text for _, text in header.headings[at]]
-                named = {name: text for name, text in header.headings[at] if name}
-                yield Column(
-                    grid,
-                    rows,
-                    np.full(len(rows), at),
-                    ages,
-                    axis.column,
-                    header.name(axis.column) or axis.heading,
-                    table,
-                    tuple(dict.fromkeys(headings)),
-                    header.titles,
-                    named | {key.name: value for key, value in values},
-                    split,
+                above = header.headings[at]
+                column = Column(
+                    grid=grid,
+                    rows=rows,
+                    columns=np.full(len(rows), at),
+                    ages=ages,
+                    age_column=axis.column,
+                    age_heading=header.name(axis.column) or axis.heading,
+                    table=table,
+                    headings=tuple(dict.fromkeys([*named, *(text for _, text in above)])),
+                    titles=header.titles,
+                    keys={name: text for name, text in above if name}
+                    | {k.name: v for k, v in values},
+                    group=tuple(key.name for key in split),
                     duration=select.get(at),
                     fault=fault,
-                    **_meaning(grid, headings, values, header.titles, letters),  # type: ignore[arg-type]
                 )
-
-
-def _explains(key: Key, value: str, keys: list[Key]) -> bool:
-    """Whether a key is wholly accounted for as the quantity, the sex or the year."""
-    if key.role == "sex":
-        known = [sex for sex in key.sexes.values() if sex]
-        return bool(key.sexes.get(value)) and len(set(known)) == len(known)
-    first = next(each for each in keys if each.role == key.role) is key
-    return key.role == "quantity" or (key.role == "year" and first and vocab.is_bare_year(value))
+                yield describe(column, values, letters)
 
 
 def _labels(panel: Panel, block: Block, header: Header) -> tuple[list[Age], list[int]]:
@@ -139,13 +127,7 @@ def _labels(panel: Panel, block: Block, header: Header) -> tuple[list[Age], list
             labels = [
                 a if a.open else Age(a.start, e, True) for a, e in zip(labels, ends, strict=True)
             ]
-        elif (
-            not (
-                vocab.is_age_heading(name)
-                or vocab.fold(name).replace(" ", "").rstrip("0123456789n") == "x"
-            )
-            or not axis.named
-        ):
+        elif not (axis.named and vocab.is_age_heading(name)):
             valued.append(column)
     return labels, valued
 
@@ -161,11 +143,8 @@ def _runs(group: Ints, starts: Floats) -> list[Ints]:
     """Tables stacked with nothing between them are told apart by their ages starting again."""
     ages = starts[group]
     steps = np.diff(ages)
-    restarts = (
-        np.flatnonzero(steps * np.sign(np.nanmedian(steps) if np.isfinite(steps).any() else 0) < 0)
-        + 1
-    )
-    runs = np.split(group, restarts)
+    rising = (steps > 0).sum() >= (steps < 0).sum()
+    runs = np.split(group, np.flatnonzero(steps < 0 if rising else steps > 0) + 1)
     again = len(runs) > 1 and min(map(len, runs)) >= 3 and len(np.unique(ages)) <= 0.7 * len(ages)
     return runs if again else [group]
 
@@ -193,77 +172,6 @@ def _all_digits(grid: Grid, rows: Ints, columns: list[int]) -> bool:
         grid.text(row, columns[1])[:2] in ("00", "01") and grid.text(row, columns[0]) == "0"
         for row in rows
     )
-
-
-def _durations(header: Header, valued: list[int]) -> dict[int, int]:
-    """The policy year of each column, if the headings are those of a select table."""
-    found = {}
-    for column in valued:
-        texts = [text for _, text in reversed(header.headings[column])]
-        durations = [d for text in texts if (d := vocab.duration_of(text)) is not None]
-        if durations and not (
-            texts[0].strip("()").isdigit()
-            and any(vocab.quantity_of(t).exact for t in texts[1:2])
-            and len({header.headings[c][-2:-1] for c in valued}) > 1
-        ):
-            found[column] = durations[0]
-    if all(header.headings[column][-1][1].isdigit() for column in found):
-        # Bare numbers are durations only if they count up, and something says so.
-        context = " ".join([*map(header.name, header.headings), *header.titles[:12]])
-        cued = any(vocab.says(context, f"select.{cue}") for cue in ("issue", "ultimate"))
-        cued = cued or any(
-            word in vocab.fold(context) for word in ("duration", "select", "policy year")
-        )
-        return found if cued and len(found) > 1 else {}
-    return found
-
-
-def _meaning(
-    grid: Grid,
-    headings: list[str],
-    keys: list[tuple[Key, str]],
-    titles: tuple[str, ...],
-    letters: dict[str, str],
-) -> dict[str, str | float]:
-    """Sex, year, quantity and scale, each from the nearest text that gives it."""
-    near = headings[::-1]
-    far = [grid.sheet, *(title for title in titles if len(title) <= _LONGEST_TITLE)]
-    sexes = [key.sexes.get(value, "") for key, value in keys if key.role == "sex"]
-    years = [vocab.year_of(value) for key, value in keys if key.role == "year"]
-    own_sex = _first(lambda text: vocab.sex_of(text) or letters.get(text, ""), near)
-    if own_sex == "total" and sexes:
-        own_sex = ""
-    # A sheet's name is surer than its title, except that "Total" may be about anything.
-    sex = (
-        own_sex
-        or (
-            sexes
-            or [
-                _first(vocab.sex_of, far[1:] if vocab.sex_of(grid.sheet) == "total" else far)
-                or vocab.sex_of(grid.sheet)
-            ]
-        )[0]
-    )
-    year = (years or [_first(vocab.year_of, near + far)])[0]
-    claims = [vocab.quantity_of(text) for text in [*near, " ".join(headings)]]
-    claims.sort(key=lambda claim: (claim.quantity != "other", not claim.exact, not claim.quantity))
-    quantity, evidence = claims[0].quantity, "symbol" if claims[0].exact else "words"
-    if not quantity:
-        stated = (vocab.quantity_of(text).quantity for text in far)
-        quantity, evidence = next((q for q in stated if q not in ("", "other")), ""), "title"
-    scales = map(vocab.scale_of, [*near, *(value for _, value in keys), *far])
-    per = next(filter(None, scales), 0.0)
-    return {
-        "sex": sex,
-        "year": year,
-        "quantity": quantity,
-        "evidence": evidence if quantity else "",
-        "per": per,
-    }
-
-
-def _first(meaning: Callable[[str], str], texts: Iterable[str]) -> str:
-    return next(filter(None, map(meaning, texts)), "")
 
 
 def join_pages(columns: list[Column]) -> list[Column]:

@@ -11,9 +11,10 @@ from typing import Any
 from actuarial.data import Experience, LifeTable
 from actuarial.data.catalogue import bundled_table, catalogue
 from actuarial.errors import ActuarialError, ArgumentError, ReadError, unknown_name
-from actuarial.readers.choosing import AmbiguityError, Offer, Year, key_name, key_value, plain
+from actuarial.readers.choosing import Year, key_name, key_value, plain
 from actuarial.readers.column import Column
 from actuarial.readers.containers import Source
+from actuarial.readers.offers import AmbiguityError, Offer
 from actuarial.readers.query import Query
 
 _OPTIONS = [field.name for field in fields(Query)][1:]

@@ -49,7 +49,8 @@ def parse_number(cell: Cell, decimal: str = ".") -> float:
         value = float(match[1].translate(_PLAIN[decimal])) / _PARTS.get(match[2], 1.0)
     else:
         return math.nan
-    return value if math.isfinite(value) else math.nan
+    # Sizes that no table has would overflow the ratios taken later.
+    return value if 1e-150 < abs(value) < 1e100 else 0.0 if abs(value) < 1 else math.nan
 
 
 def is_number(cell: Cell) -> bool:

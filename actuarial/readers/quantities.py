@@ -1,10 +1,10 @@
 """Settling what each column of one table is, from its heading, its numbers and its neighbours."""
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
+from actuarial.numerics.arrays import Floats
 from actuarial.readers import shapes
 from actuarial.readers.column import Column
 from actuarial.readers.vocabulary import says, scale_of
@@ -19,7 +19,8 @@ def identify(family: list[Column]) -> list[Column]:
     """The same columns, with their quantities confirmed, corrected or found."""
     if family[0].evidence == "declared":
         return family
-    columns = [_checked(column, family) for column in family]
+    exact = {column.quantity for column in family if column.evidence == "symbol"}
+    columns = [_checked(column, exact) for column in family]
     if 1 < len(columns) <= _MOST_COMPARED and all(c.duration is None for c in columns):
         columns = _by_relations(columns)
     has_lx = any(column.quantity == "lx" for column in columns)
@@ -30,71 +31,53 @@ def _as(column: Column, quantity: str, evidence: str = "numbers") -> Column:
     return replace(column, quantity=quantity, evidence=evidence if quantity else "")
 
 
-def _checked(column: Column, family: list[Column]) -> Column:
-    """Drop a loose claim that the numbers, or an exact symbol beside it, rule out."""
+def _checked(column: Column, exact: set[str]) -> Column:
+    """Drop a loose claim that the numbers, or an `exact` symbol beside it, rule out."""
     quantity, values = column.quantity, column.known[1]
-    if not len(values) or not quantity:
+    if not len(values) or column.evidence in ("", "symbol"):
         return column
-    if column.evidence == "symbol":
-        return column
-    exact = {other.quantity for other in family if other.evidence == "symbol"}
-    if quantity in exact and quantity != "qx" and column.evidence == "words":
-        return _as(column, "other")  # D(x) and M(x) beside d(x) and m(x) are commutation columns.
-    falling = shapes.falls(values)
-    if (
-        quantity in ("ex", "px")
-        and np.median(values) > 130
-        and not (column.per and quantity == "px")
+    if column.evidence == "title":
+        return column if _title_fits(column) else _as(column, "")
+    if quantity in exact - {"qx"} or (
+        quantity in ("qx", "mx") and shapes.falls(values) and values[0] > 100
     ):
-        return _as(column, "exposure" if column.evidence == "words" else "", "words")
-    if quantity in ("qx", "mx") and falling and values[0] > 100:
-        return _as(column, "other" if column.evidence == "words" else "")
+        return _as(column, "other")  # D(x) and M(x) are also commutation columns.
+    if (quantity == "ex" or (quantity == "px" and not column.per)) and np.median(values) > 130:
+        return _as(column, "exposure", "words")  # E(x) is also exposure, and P(x) population.
     if quantity == "deaths" and scale_of(column.heading):
         return _as(column, "")  # "Deaths per 1,000" is a rate, or a life table's d_x.
-    if quantity == "dx":
-        return _as(column, "deaths", column.evidence)
-    if column.evidence == "title" and quantity not in ("deaths", "exposure"):
-        shape = column.shape
-        fits = (
-            shape == "rate"
-            if quantity in ("qx", "mx", "mu")
-            else quantity in shape or (not shape and quantity not in KINDS)
+    return _as(column, "deaths", "words") if quantity == "dx" else column
+
+
+def _title_fits(column: Column) -> bool:
+    """A title may mention a quantity in passing: "Life table, from the deaths of 2019"."""
+    quantity, shape, values = column.quantity, column.shape, column.known[1]
+    if quantity in ("deaths", "exposure"):
+        tabular = (shape == "lx" and shapes.is_round(values[0])) or (
+            shape == "rate" and values.max() <= 1
         )
-        return column if fits or (not shape and quantity in ("qx", "mx")) else _as(column, "")
-    return column
+        return not (tabular or column.per)
+    if quantity in ("qx", "mx", "mu"):
+        return shape in ("", "rate")
+    return quantity in shape or (not shape and quantity not in ("lx", "px"))
 
 
 def _by_relations(columns: list[Column]) -> list[Column]:
     """Find l_x by the columns that follow from it, and name those in turn."""
-    exact = Counter(c.quantity for c in columns if c.evidence in ("symbol", "words"))
-    possible = [
-        at
-        for at, column in enumerate(columns)
-        if column.quantity not in ("other", "ex", "Tx", "exposure") or column.evidence == "title"
-        if shapes.falls(column.known[1]) and column.known[1][0] >= 1
-    ]
-    scored = [(at, _relatives(columns, at)) for at in possible]
+    scored = [(at, _relatives(columns, at)) for at, c in enumerate(columns) if _could_be_lx(c)]
     scored.sort(key=lambda pair: -_weight(columns[pair[0]], pair[1]))
     settled: dict[int, tuple[str, float]] = {}
     for at, relatives in scored:
-        proved = bool({"qx", "px", "dx"} & relatives.keys())
-        if at not in settled and (proved or shapes.is_round(columns[at].known[1][0])) and relatives:
-            if any(other in settled for other, _ in relatives.values()):
-                continue
-            settled[at] = ("lx", 0.0)
-            settled |= {other: (name, per) for name, (other, per) in relatives.items()}
-    found = [_renamed(c, *settled[at]) if at in settled else c for at, c in enumerate(columns)]
-    proved_kinds = Counter(quantity for quantity, _ in settled.values())
-    # A heading that another column has been proved to deserve is not believed twice.
-    return [
-        _as(c, "other")
-        if at not in settled
-        and exact[c.quantity] == 1
-        and proved_kinds[c.quantity]
-        and c.quantity in ("lx", "px")
-        else c
-        for at, c in enumerate(found)
-    ]
+        proved = {"qx", "px", "dx"} & relatives.keys() or shapes.is_round(columns[at].known[1][0])
+        named = {other: (name, per) for name, (other, per) in relatives.items()}
+        if proved and named and not settled.keys() & {at, *named}:
+            settled |= {at: ("lx", 0.0), **named}
+    return [_renamed(c, *settled[at]) if at in settled else c for at, c in enumerate(columns)]
+
+
+def _could_be_lx(column: Column) -> bool:
+    ruled_out = column.quantity in ("other", "ex", "Tx", "exposure") and column.evidence != "title"
+    return not ruled_out and shapes.falls(column.known[1]) and column.known[1][0] >= 1
 
 
 def _weight(column: Column, relatives: dict[str, tuple[int, float]]) -> float:
@@ -127,7 +110,7 @@ def _relatives(columns: list[Column], survivors: int) -> dict[str, tuple[int, fl
     return found
 
 
-def _scales(values: np.ndarray, implied: np.ndarray) -> tuple[float, ...]:
+def _scales(values: Floats, implied: Floats) -> tuple[float, ...]:
     both = (values > 0) & (implied > 0) & np.isfinite(implied)
     ratio = np.median(values[both] / implied[both]) if both.any() else 0.0
     return tuple(per for per in shapes.SCALES if 0.5 < ratio / per < 2)
@@ -150,7 +133,7 @@ def _renamed(column: Column, quantity: str, per: float) -> Column:
 
 
 def _capital_l(column: Column, *, has_lx: bool) -> Column:
-    """ "Lx" and "LX" are often typed for l_x, which alone starts at a radix."""
+    """A capital L is often typed for l_x, which alone starts at a radix."""
     values = column.known[1]
     if has_lx or not len(values):
         return column
@@ -170,22 +153,18 @@ def not_mortality(column: Column) -> str:
     named = column.evidence in ("symbol", "words") and column.quantity in KINDS
     for text in (column.heading, column.grid.sheet, *column.titles[:8]):
         improvement, own = says(text, "subject.improvement"), text == column.heading
-        if improvement or says(text, "subject.decrement"):
-            # "Rates with improvement to 2030" and "Mortality and lapses" do head mortality.
-            possible = improvement or (
-                not own
-                and (
-                    says(text, "subject.mortality")
-                    or says(column.heading, "subject.mortality")
-                    or (named and len(text) > 80)
-                )
-            )
-            ages, values = column.known
-            shape = column.shape
-            likely = shape and (
-                shape != "rate" or shapes.rises_like_mortality(ages, values) or (named and not own)
-            )
-            if not (possible and likely):
-                what = "an improvement scale" if improvement else "another kind of rate"
-                return f'"{text[:80]}" marks it as {what}, not mortality'
+        if not (improvement or says(text, "subject.decrement")):
+            continue
+        # "Rates with improvement to 2030" and "Mortality and lapses" do head mortality.
+        about_deaths = says(f"{text} {column.heading}", "subject.mortality") or (
+            named and len(text) > 80
+        )
+        rises = (
+            column.shape != "rate"
+            or shapes.rises_like_mortality(*column.known)
+            or (named and not own)
+        )
+        if not ((improvement or (about_deaths and not own)) and column.shape and rises):
+            what = "an improvement scale" if improvement else "another kind of rate"
+            return f'"{text[:80]}" marks it as {what}, not mortality'
     return ""

@@ -10,19 +10,11 @@ from actuarial.errors import ArgumentError, ReadError, unknown_name
 from actuarial.numerics.arrays import as_number
 from actuarial.readers import experiences, select, tables
 from actuarial.readers.building import build_table
-from actuarial.readers.choosing import (
-    Offer,
-    Request,
-    Year,
-    key_name,
-    key_value,
-    matching,
-    named,
-    the_only,
-)
+from actuarial.readers.choosing import Request, Year, key_name, key_value, matching, named
 from actuarial.readers.column import Column
 from actuarial.readers.containers import Source
 from actuarial.readers.contents import Contents
+from actuarial.readers.offers import Offer, grouped, the_only
 from actuarial.readers.quantities import KINDS
 from actuarial.readers.vocabulary import ULTIMATE
 
@@ -208,10 +200,13 @@ class Query:
         # Whatever is not being pooled must be one choice.
         pooled = self.request.pooled
         names = [key_name(self.pool, name) for name in pooled if name in self.request.where]
-        parts: dict[object, list[Offer]] = {}
-        for offer in offers:
-            year = offer.column.year if "year" in pooled else ""
-            parts.setdefault((year, *(key_value(offer.column, n) for n in names)), []).append(offer)
+        parts = grouped(
+            offers,
+            lambda o: (
+                o.column.year * ("year" in pooled),
+                *(key_value(o.column, n) for n in names),
+            ),
+        )
         chosen = [
             the_only(part, self.pool, "sets of deaths and exposures") for part in parts.values()
         ]

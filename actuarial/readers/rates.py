@@ -17,7 +17,7 @@ _CENTENARIAN = 100
 def with_figures(column: Column, *, ragged: bool, followed: bool) -> Column:
     """The rows from the first figure to the last. A gap between them is an error.
 
-    Blank ends earn a warning, unless the sheet is `ragged` or the rates are `followed` by a last l_x.
+    Blank ends earn a warning, unless the sheet is `ragged` or a last l_x has `followed` the rates.
     """
     column.check_cells()
     if not len(column.known[0]):
@@ -66,7 +66,7 @@ def settle_quantity(column: Column) -> Column:
         values[-1] == values.max() and values[-1] in (1, column.per) and not column.ages[-1].open
     )
     as_qx = replace(column, quantity="qx")
-    doubt = f'The rates in column {column.label} are read as q_x. If they are central rates, give kind="mx".'
+    doubt = f'Column {column.label} is read as q_x. If it holds central rates, give kind="mx".'
     if not column.quantity:
         if column.shape == "lx or px":
             raise ReadError(

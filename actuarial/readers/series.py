@@ -13,12 +13,13 @@ from actuarial.data import Provenance
 from actuarial.errors import ReadError
 from actuarial.numerics.arrays import Floats, frozen
 from actuarial.readers.axes import Axis
-from actuarial.readers.choosing import Offer, Request, named, pick_sheet, the_only
+from actuarial.readers.choosing import Request, named, pick_sheet
 from actuarial.readers.column import Column
 from actuarial.readers.containers import Source, files_of, read_grids
 from actuarial.readers.grid import Grid, cell_text
 from actuarial.readers.layout import find_columns, join_pages
 from actuarial.readers.naming import provenance_of
+from actuarial.readers.offers import Offer, the_only
 from actuarial.readers.vocabulary import fold, says
 
 

@@ -60,39 +60,25 @@ def is_human_level(ages: Floats, rates: Floats) -> bool:
 
 
 def looks_like(ages: Floats, values: Floats) -> str:
-    """ "rate", "lx", "px", "lx or px", or "" for anything else."""
+    """One of "rate", "lx", "px" and "lx or px", or "" for anything else."""
     if len(values) < 2:
         return ""
-    if (
-        values[0] < 1
-        and np.median(values) > 0.5
-        and values[0] > max(0.7, values[-1])
-        and values.max() <= 1
-    ):
-        dying = 1 - values
-        if rises_like_mortality(ages, dying) is not False or falls(values):
-            return "lx or px" if (np.diff(values) <= 0).all() else "px"
-    if falls(values) and values[0] >= 1:
+    first, last, within_one = values[0], values[-1], values.min() >= 0 and values.max() <= 1
+    near_one = within_one and max(0.7, last) < first < 1 and np.median(values) > 0.5
+    if near_one and (falls(values) or rises_like_mortality(ages, 1 - values) is not False):
+        return "lx or px" if (np.diff(values) <= 0).all() else "px"
+    if falls(values) and first >= 1:
         with np.errstate(all="ignore"):
             dying = np.nan_to_num(
                 -np.diff(values) / values[:-1] / np.diff(ages), posinf=0, neginf=0
             )
-        rising = rises_like_mortality(ages[:-1], dying)
-        return (
-            "lx"
-            if (is_round(values[0]) and values[0] > 90)
-            or (rising is not False and (values[0] > 130 or values[0] == 1))
-            else ""
-        )
+        # An expectation of life falls too, but from no more than 130 and from no round number.
+        thins = rises_like_mortality(ages[:-1], dying) is not False and (first > 130 or first == 1)
+        return "lx" if thins or (is_round(first) and first > 90) else ""
     rising = rises_like_mortality(ages, values)
-    closes = values[-1] == 1 == values.max() and np.median(values) < 1 and values.min() >= 0
-    return (
-        "rate"
-        if rising
-        or closes
-        or (rising is None and values.max() < 1 and values.min() >= 0 and np.ptp(values) > 0)
-        else ""
-    )
+    closes = within_one and last == 1 and np.median(values) < 1
+    too_young_to_tell = rising is None and within_one and np.ptp(values) > 0
+    return "rate" if rising or closes or too_young_to_tell else ""
 
 
 def implied_by_survivors(ages: Floats, alive: Floats) -> dict[str, tuple[Floats, Floats]]:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from actuarial.errors import ReadError
-from actuarial.readers.choosing import Offer
 from actuarial.readers.column import Column
 from actuarial.readers.contents import Contents
+from actuarial.readers.offers import Offer, grouped
 from actuarial.readers.quantities import KINDS, not_mortality
 from actuarial.readers.vocabulary import ULTIMATE
 
@@ -125,10 +125,8 @@ def nothing_offered(contents: Contents, wanted: Sequence[Column], kind: str | No
 
 def neighbours(offer: Offer) -> dict[str, Column]:
     """The table's other columns, by quantity. Of repeated ones, the n-th goes with the n-th."""
-    by_quantity: dict[str, list[Column]] = {}
-    for column in offer.family:
-        if column.duration is None or column.duration == offer.column.duration:
-            by_quantity.setdefault(column.quantity, []).append(column)
+    beside = [c for c in offer.family if c.duration in (None, offer.column.duration)]
+    by_quantity = grouped(beside, lambda column: column.quantity)
     for peers in by_quantity.values():
         for at, column in enumerate(peers):
             if (column.letter, column.headings) == (offer.column.letter, offer.column.headings):

@@ -21,6 +21,7 @@ _YEARS = re.compile(
     r"(?<![\d.,])(1[6-9]\d\d|2[01]\d\d)"
     r"(?:\s*(?:[-–—/_]|to|bis|à|a)\s*(\d{4}|\d\d))?(?!\d|[.,]\d|[-/]\d\d)"
 )
+_X = re.compile(r"x(?: years|(?: to)?(?: x)? (?:n|\d\d?))?")
 _POWER = r"(1(?: ?0){2,6}|10 [2-6])"
 
 
@@ -91,13 +92,13 @@ def quantity_of(text: str) -> Claim:
 def is_age_heading(text: str) -> bool:
     if len(fold(text).split()) > 8 or says(text, "heading.width"):
         return False
-    named = says(text, "heading.age") or fold(text) in ("x", "x years", "x x n", "x to x n")
+    named = says(text, "heading.age") or bool(_X.fullmatch(fold(text)))
     return named and not quantity_of(text).quantity
 
 
 @lru_cache(maxsize=4096)
 def sex_of(text: str) -> str:
-    """ "male", "female" or "total"; "" if the text names none or several."""
+    """One of "male", "female" and "total"; "" if the text names none or several."""
     if says(text, "sex.total") and (says(text, "sex.male") == says(text, "sex.female")):
         return "total"
     named = [sex for sex in ("male", "female") if says(text, f"sex.{sex}")]

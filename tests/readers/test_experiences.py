@@ -58,6 +58,11 @@ def test_expected_deaths_and_crude_rates_are_bystanders(text):
     assert [entry.holds for entry in list_contents(path)] == ["experience", "life table"]
 
 
+def test_a_row_of_totals_in_every_column(text):
+    path = text("plan,age,deaths,exposure", [f"A,{row}" for row in ROWS], "Total,246,15,1536.75")
+    assert load_experience(path).deaths.sum() == 15
+
+
 def test_a_life_table_is_not_an_experience(text, men):
     path = text(
         "Age,Survivors,Deaths,Person-years lived",

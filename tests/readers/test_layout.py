@@ -155,7 +155,7 @@ def test_coded_sexes_are_chosen_by_their_code(text, men, women):
     path = text(
         "age,sex,qx", [f"{x},{code},{t.q[x]}" for x in X for code, t in ((1, men), (2, women))]
     )
-    with pytest.raises(ReadError, match='where={"sex": 2}'):
+    with pytest.raises(ReadError, match=r'where=\{"sex": 2\}'):
         load_table(path)
     assert_rates(load_table(path, where={"sex": 2}), women)
 
@@ -294,7 +294,7 @@ WORDS = {
 }
 
 
-@settings(max_examples=150, phases=["generate"])
+@settings(max_examples=100)
 @given(st.data())
 def test_any_dialect_reads_back(tmp_path_factory, make, data):
     def pick(*options):

@@ -35,7 +35,9 @@ def test_eurostat_bulk_file_with_packed_codes_flags_and_ages_in_alphabetical_ord
     codes = {f"Y{x}": x for x in range(1, 100)} | {"Y_LT1": 0, "Y_GE100": 100, "Y_GE85": None}
     lines = [
         f"A,{name},{sex},{code},XX\t: \t" + (": " if x is None else f"{getattr(t, field)[x]:.6f} p")
-        for name, field in dict(DEATHRATE="m", LIFEXP="e", PROBDEATH="q", SURVIVORS="l").items()
+        for name, field in zip(
+            ["DEATHRATE", "LIFEXP", "PROBDEATH", "SURVIVORS"], "meql", strict=True
+        )
         for sex, t in (("F", women), ("M", men))
         for code, x in sorted(codes.items())
     ]
@@ -86,7 +88,8 @@ def test_eurostat_spreadsheet_with_a_sheet_for_each_sex(workbook, men, women):
 
 def test_un_csv_with_three_age_columns_and_codes(text, men, women):
     lines = [
-        f"{code},{code}0,,{place},2,Medium,{year},{year}.5,{sex_id},{sex},{x}{'+' * (x == 100)},{x},"
+        f"{code},{code}0,,{place},2,Medium,{year},{year}.5,{sex_id},{sex},"
+        f"{x}{'+' * (x == 100)},{x},"
         f"{-1 if x == 100 else 1},{t.m[x]:.8f},{t.q[x]},{t.p[x]},{t.l[x]:.3f},{t.d[x]:.3f},"
         f"{t.L[x]:.3f},{t.p[x] * 0.99:.6f},{t.T[x]:.2f},{t.e[x]:.4f},0.5"
         for code, place in ((4, "Aland"), (8, '"Bland, Republic of"'))
@@ -203,18 +206,25 @@ def test_portuguese_sheets_named_h_m_and_hm(workbook, men, women, make):
 
 def test_swiss_apostrophes_and_bilingual_headings(text, men):
     lines = [f"{x};{men.q[x]:.6f};{men.l[x]:,.0f};{men.e[x]:.2f}".replace(",", "'") for x in AGES]
-    heading = "Alter / Âge;Sterbewahrscheinlichkeit / Quotient de mortalité;Überlebende / Survivants;Lebenserwartung"
+    heading = (
+        "Alter / Âge;Sterbewahrscheinlichkeit / Quotient de mortalité;Überlebende / "
+        "Survivants;Lebenserwartung"
+    )
     assert_reads(text("Männer / Hommes", heading, lines, encoding="cp850"), men, sex="male")
 
 
 def test_dutch_long_file_with_every_cell_quoted(text, men, women):
     lines = [
         f'"{sex}";"{x} '
-        f'jaar{" of ouder" * (x == 100)}";"2021";"{comma(t.q[x])}";"{t.l[x]:.0f}";"{comma(t.e[x], 2)}"'
+        f'jaar{" of ouder" * (x == 100)}";"2021";'
+        f'"{comma(t.q[x])}";"{t.l[x]:.0f}";"{comma(t.e[x], 2)}"'
         for sex, t in (("Mannen", men), ("Vrouwen", women))
         for x in AGES
     ]
-    heading = '"Geslacht";"Leeftijd (op 31 december)";"Perioden";"Sterftekans (kans)";"Levenden (tafelbevolking) (aantal)";"Levensverwachting (jaar)"'
+    heading = (
+        '"Geslacht";"Leeftijd (op 31 december)";"Perioden";"Sterftekans (kans)";"Levenden '
+        '(tafelbevolking) (aantal)";"Levensverwachting (jaar)"'
+    )
     assert_reads(text(heading, lines, '"Bron: XYZ"', encoding="utf-8-sig"), women, sex="female")
 
 
@@ -224,7 +234,10 @@ def test_italian_rates_per_mille_beside_prospective_survival(text, men):
         f"{men.L[min(x + 1, 100)] / men.L[x] * (x < 99):.7f},{men.e[x]:.3f}"
         for x in AGES
     ]
-    heading = "Età,Sopravviventi,Decessi,Probabilità di morte (per mille),Anni vissuti,Probabilità prospettive di sopravvivenza,Speranza di vita"
+    heading = (
+        "Età,Sopravviventi,Decessi,Probabilità di morte (per mille),Anni vissuti,Probabilità "
+        "prospettive di sopravvivenza,Speranza di vita"
+    )
     assert_reads(text('"Tavole di mortalità, Maschi, Anno 2021"', heading, lines), men, year=2021)
 
 
@@ -280,7 +293,10 @@ def test_canadian_long_file_whose_units_and_vectors_vary_with_the_element(text, 
         for sex, t in (("Males", men), ("Females", women))
         for name, (unit, value) in elements.items()
     ]
-    heading = "REF_DATE,GEO,DGUID,Age group,Sex,Element,UOM,UOM_ID,SCALAR_FACTOR,SCALAR_ID,VECTOR,COORDINATE,VALUE,STATUS,DECIMALS"
+    heading = (
+        "REF_DATE,GEO,DGUID,Age "
+        "group,Sex,Element,UOM,UOM_ID,SCALAR_FACTOR,SCALAR_ID,VECTOR,COORDINATE,VALUE,STATUS,DECIMALS"
+    )
     path = text(heading, lines)
     assert_reads(path, women, sex="female")
     assert load_table(path, sex="male", where={"Element": "lx"}).provenance.quantity == "lx"
@@ -340,7 +356,10 @@ def test_mortality_database_text_with_the_quantity_only_in_its_title(text, men, 
         for year in (2000, 2001)
         for x in AGES
     ]
-    title = "Aland, Death rates (period 1x1), \tLast modified: 01 Jan 2020;  Methods Protocol: v6 (2017)"
+    title = (
+        "Aland, Death rates (period 1x1), \tLast modified: 01 Jan 2020;  Methods Protocol: v6 "
+        "(2017)"
+    )
     path = text(title, "", "  Year       Age           Female            Male", lines)
     assert_reads(path, women, atol=1e-7, sex="female", year=2001)
     males = load_table(path, sex="male", year=2001)

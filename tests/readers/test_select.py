@@ -78,7 +78,7 @@ def test_the_sexes_side_by_side(text, men, women):
 
 def test_rows_that_could_be_either_are_asked_about(text, men):
     path = text("Age,Duration 1,Duration 2,Ultimate", by_issue_age(men.q))
-    with pytest.raises(ReadError, match='where={"rows": "issue age"}'):
+    with pytest.raises(ReadError, match=r'where=\{"rows": "issue age"\}'):
         load_table(path, issue_age=60)
     assert_select(path, men.q, where={"rows": "issue age"})
 

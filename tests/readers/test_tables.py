@@ -110,6 +110,25 @@ def test_a_missing_group_is_an_error(text, labels):
         load_table(text("age,qx", [f"{label},0.01" for label in labels.split()]))
 
 
+def test_a_last_row_with_an_unreadable_age_does_not_shorten_the_table(text, men):
+    lines = [f"{x if x < 100 else 'oldest'},{men.q[x]},{men.l[x]}" for x in men.x]
+    with pytest.raises(ReadError, match='row 102, column A: "oldest" is not an age'):
+        load_table(text("age,qx,lx", lines))
+
+
+def test_a_blank_first_rate_is_mentioned(text, men):
+    table = load_table(
+        text("age,qx,lx", "0,,100000", [f"{x},{men.q[x]},{men.l[x]}" for x in X[1:]])
+    )
+    assert table.provenance.warnings == ("Age 0 has no figure, so the table starts after it.",)
+
+
+def test_a_title_that_mentions_deaths_does_not_make_rates_into_counts(text, men, women):
+    lines = [f"{x},{men.q[x]},{women.q[x]}" for x in X]
+    path = text("Based on the deaths of three years", "Age,Upper Aland,Lower Aland", lines)
+    assert load_table(path, column="Lower Aland").qx(65) == pytest.approx(women.q[65])
+
+
 def test_a_mistyped_label_does_not_shorten_its_table(text, men):
     lines = [f"{region},{x},{men.q[x]}" for region in ("North", "South") for x in X]
     lines[99] = lines[99].replace("North", "Nroth")
@@ -266,7 +285,7 @@ def test_mortality_that_mentions_improvement_is_mortality(text, men):
 def test_alternatives_are_listed_with_options_that_pick_each(text, men, women):
     lines = [f"{x},{men.q[x]},{women.q[x]},{men.q[x] / 2},{women.q[x] / 2}" for x in X]
     path = text(",Smokers,,Others,", "Age,Crude qx,Smooth qx,Crude qx,Smooth qx", lines)
-    with pytest.raises(ReadError, match='holds 4 tables.*\n  column="Smokers / Crude qx"'):
+    with pytest.raises(ReadError, match=r'holds 4 tables.*\n  column="Smokers / Crude qx"'):
         load_table(path)
     rates = [load_table(path, **entry.selectors).qx(65) for entry in list_contents(path)]
     assert rates == pytest.approx([men.q[65], women.q[65], men.q[65] / 2, women.q[65] / 2])
@@ -287,7 +306,7 @@ def test_one_bad_group_does_not_stop_the_others(men, women):
     assert "Age 50 is missing" in str(groups[2001, "female"])
     assert groups[2002, "female"].qx(65) == pytest.approx(women.q[65])
     assert list(load_groups(frame, by="year", sex="male")) == [2001, 2002]
-    with pytest.raises(ReadError, match='(?s)not enough.*sex="male"'):
+    with pytest.raises(ReadError, match=r'(?s)not enough.*sex="male"'):
         load_groups(frame, by="year")
     with pytest.raises(ReadError, match='no grouping column "Region"'):
         load_groups(frame, by="Region")
