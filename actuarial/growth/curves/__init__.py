@@ -1,0 +1,1 @@
+"""The growth curves: one short declaration each."""

@@ -1,0 +1,141 @@
+"""What a least-squares optimum leaves in doubt: its parameters, its ceiling and its forecasts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from actuarial.errors import ArgumentError
+from actuarial.fitting.coordinates import Coordinates
+from actuarial.fitting.inference import Precision, precision
+from actuarial.fitting.uncertainty import check_level
+from actuarial.growth.curves.curve import Curve
+from actuarial.growth.least_squares import Optimum, optimise
+from actuarial.numerics.arrays import Floats
+
+_LADDER = np.array([0.003, 0.03, 0.1, 0.2, 0.4, 0.7, 1, 2, 4, 10, 100, 1e4])
+"""Ceilings to try when none is pinned down: the room above the data, as a share of their rise."""
+
+
+def t_quantile(level: float, freedom: int) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, (1 + check_level(level)) / 2))
+
+
+def moved(curve: Curve, origin: float, t: Floats) -> Curve | None:
+    """The same curve with another origin, or None if floating point cannot hold it there."""
+    with np.errstate(all="ignore"):
+        local = {name: np.ravel(each)[0] for name, each in curve._moved(origin - curve.T).items()}
+    try:
+        other = replace(curve, T=origin, **local)
+        values = curve(t)
+        return other if abs(other(t) - values).max() <= 1e-8 * abs(values).max() else None
+    except ArgumentError:
+        return None
+
+
+class _Reported(Coordinates[Curve]):
+    """The search's coordinates, as seen from parameters whose origin is `shift` later."""
+
+    def __init__(self, searched: Coordinates[Curve], shift: float) -> None:
+        vars(self).update(vars(searched))
+        self.shift = shift
+
+    def sensitivity(self, point: Floats) -> Floats:
+        def local(curve: Curve) -> Floats:
+            values = curve._moved(self.shift).values()
+            return np.hstack(np.broadcast_arrays(*values))
+
+        sensitivity = super().sensitivity(point)
+        if self.shift:
+            columns = [self.names.index(name) for name in self.family._local]
+            sensitivity[..., columns] = self.differentiate(point, local, lambda _: None)[1]
+        return sensitivity
+
+
+@dataclass(frozen=True)
+class Doubt:
+    optimum: Optimum
+
+    @property
+    def variance(self) -> float:
+        """Of an observation of weight 1. Rounding error sets a floor for a perfect fit."""
+        optimum = self.optimum
+        return max(optimum.rss, 1e-26 * optimum.squares.total) / optimum.freedom
+
+    def precision(self, origin: float) -> Precision:
+        squares, solution = self.optimum.squares, self.optimum.solution
+        coordinates = _Reported(squares.coordinates, origin - squares.fixed["T"])
+        variance = np.array([self.variance / squares.total])
+        found = precision(coordinates, solution.point, solution.curvature, variance)
+        return Precision(*(each[0] for each in found))
+
+    @cached_property
+    def _searched(self) -> Precision:
+        return self.precision(self.optimum.curve.T)
+
+    @cached_property
+    def loose(self) -> bool:
+        """Whether a ceiling twice as far from the floor fits as well, by an F test at 5%.
+
+        A standard error cannot tell: the sum of squares flattens out as the ceiling rises.
+        """
+        curve, names = self.optimum.curve, self.optimum.squares.coordinates.names
+        if curve._ceiling not in names:
+            return False
+        if not self._searched.quotable[names.index(curve._ceiling)]:
+            return True
+        rival = self._rival(curve._height * (0.5 if self.optimum.squares.region else 2))
+        return rival is not None and self._excess(rival) < t_quantile(0.95, rival.freedom - 1) ** 2
+
+    def _rival(self, height: float) -> Optimum | None:
+        """The best fit with its ceiling held at this height above the present floor."""
+        curve, squares = self.optimum.curve, self.optimum.squares
+        held = {str(curve._ceiling): getattr(curve, str(curve._ceiling)) + height - curve._height}
+        if min(held.values()) <= 0:
+            return None
+        return optimise(squares.family, squares.data, {**squares.fixed, **held}, curve)
+
+    def _excess(self, rival: Optimum) -> float:
+        return max(rival.rss - self.optimum.rss, 0) / self.variance
+
+    @cached_property
+    def _rivals(self) -> list[Optimum]:
+        curve, y = self.optimum.curve, self.optimum.squares.data.y
+        heights = [curve._height, *(y.max() - curve._floor) * (1 + _LADDER)]
+        if self.optimum.squares.region:
+            heights += [*(y.min() - curve._floor) / (1 + _LADDER)]
+        return [rival for height in heights if height > 0 and (rival := self._rival(height))]
+
+    def limits(self, t: Floats, level: float) -> tuple[Floats, Floats]:
+        """Limits for a new observation. With a loose ceiling they span every one that fits."""
+        quantile = t_quantile(level, self.optimum.freedom)
+        bands = list(self._bands(t, quantile)) or [self._band(t, quantile, self.variance)]
+        lower, upper = np.array(bands).transpose(1, 0, 2)
+        value = self.optimum.curve(t)
+        return np.fmin(np.fmin.reduce(lower), value), np.fmax(np.fmax.reduce(upper), value)
+
+    def _bands(self, t: Floats, quantile: float) -> Iterator[tuple[Floats, Floats]]:
+        for rival in self._rivals if self.loose else ():
+            # Each ceiling has used up some of the allowance, and the rest goes to its own band.
+            if (left := quantile**2 - self._excess(rival)) > 0:
+                yield Doubt(rival)._band(t, left**0.5, self.variance)
+
+    def _band(self, t: Floats, quantile: float, variance: float) -> tuple[Floats, Floats]:
+        """By the delta method, with the scatter of one more observation added."""
+        curve, squares, errors = self.optimum.curve, self.optimum.squares, self._searched
+        data, names = squares.data, squares.coordinates.names
+        with np.errstate(all="ignore"):
+            value, gradient = curve._gradient(t - curve.T)
+            changes = np.zeros((len(t), len(names)))
+            for index, name in enumerate(names):
+                changes[:, index] = gradient[name] * errors.stderr[index]
+            trend = np.maximum(np.vecdot(changes @ errors.correlation, changes), 0) / self.variance
+            scatter = value**2 if data.relative else 1 / data.weights[-1]
+            half = quantile * np.sqrt(variance * (trend + scatter))
+        lowest = 0 if data.y.min() >= 0 and curve._floor >= 0 else -np.inf
+        return np.maximum(value - half, lowest), value + half

@@ -1,0 +1,237 @@
+"""Least squares with no start values, through the shared optimiser.
+
+The search counts time from the steep part of the data, where the parameters are least
+correlated, and its coordinates have no units. The result is then moved to the user's origin.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from actuarial.errors import FitError
+from actuarial.fitting.coordinates import Coordinates
+from actuarial.fitting.objectives import assemble
+from actuarial.fitting.optimiser import Evaluation, Problem, Solution, minimise
+from actuarial.fitting.search import best_of
+from actuarial.growth.curves.curve import Curve, Named
+from actuarial.growth.observations import Observations
+from actuarial.numerics.arrays import Floats, Ints
+
+_ONLY = np.zeros(1, dtype=np.intp)
+_SEARCHED = 200
+"""A longer series is searched on this many means of neighbours, and then finished in full."""
+_HEADROOM = np.array([-0.2, -0.05, 0.002, 0.02, 0.1, 0.3, 1, 3, 20, 1e4])
+"""Trial ceilings: how far above the largest value, as a share of the whole rise."""
+
+
+@cache
+def _region(family: type[Curve], index: int, fixed: frozenset[str]) -> type[Curve]:
+    """The family with its free parameters confined to one of its regions."""
+    changes = family._regions[index]
+    confined: type[Curve] = type(family.__name__, (family,), {})
+    confined.parameters = tuple(
+        each if each.name in fixed else replace(each, **changes.get(each.name, {}))
+        for each in family.parameters
+    )
+    return confined
+
+
+@dataclass(frozen=True)
+class Squares:
+    """The weighted sum of squares of one family about a series, as a share of Σ w·y²."""
+
+    family: type[Curve]
+    data: Observations
+    fixed: Mapping[str, float]
+    """Including the origin, T."""
+    region: int = 0
+    roomy: bool = False
+    """Whether each parameter may go a little past the top of its usual range."""
+
+    @cached_property
+    def tau(self) -> Floats:
+        return self.data.t - self.fixed["T"]
+
+    @cached_property
+    def coordinates(self) -> Coordinates[Curve]:
+        scales = (float(np.ptp(np.append(self.tau, 0))), self.data.height)
+        region = _region(self.family, self.region, frozenset(self.fixed))
+        coordinates = Coordinates(region, scales, self.fixed)
+        if self.roomy:
+            box = coordinates.box
+            coordinates.box = box._replace(upper=box.upper + box.unit)
+        return coordinates
+
+    @cached_property
+    def total(self) -> float:
+        return float(self.data.weights @ self.data.y**2)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem(self.evaluate, self.coordinates.box, np.ones(1))
+
+    def evaluate(self, point: Floats, _: Ints) -> Evaluation:
+        value, jacobian = self.coordinates.differentiate(
+            point, lambda curve: curve._value(self.tau), lambda curve: curve._gradient(self.tau)
+        )
+        error, weight = value - self.data.y, self.data.weights / self.total
+        return assemble(np.vecdot(error * weight, error), error * weight, weight[None], jacobian)
+
+    def newton(self, point: Floats, data: Ints) -> Evaluation:
+        """`evaluate` with the true curvature, made positive, for one point."""
+        count = point.shape[1]
+        step = 1e-6 * np.minimum(self.coordinates.box.unit, 1)
+        shifts = np.vstack([np.zeros(count), np.diag(step), -np.diag(step)])
+        cost, gradient, curvature = self.evaluate(point + shifts, data)
+        hessian = (gradient[1 : count + 1] - gradient[count + 1 :]) / (2 * step[:, None])
+        if np.isfinite(hessian).all():
+            roots, axes = np.linalg.eigh((hessian + hessian.T) / 2)
+            curvature[0] = (axes * abs(roots)) @ axes.T
+        return cost[:1], gradient[:1], curvature[:1]
+
+    def cost(self, values: Named) -> Floats:
+        """For parameters in columns; infinite where they give no curve."""
+        error = self.family._of_arrays(values)._value(self.tau) - self.data.y
+        cost = np.atleast_1d(error**2 @ self.data.weights) / self.total
+        return np.where(np.isfinite(cost), cost, np.inf)
+
+    def curve_at(self, point: Floats) -> Curve:
+        values = self.coordinates.values(point)
+        return self.family(**{name: np.ravel(each)[0] for name, each in values.items()})
+
+    def starts(self) -> Floats:
+        """The best trial for each ceiling and for each of the likelier shapes, the best first."""
+        levels, shapes = self._levels(), self.family._shapes(self.tau)
+        counts = [max(map(len, each.values()), default=1) for each in (levels, shapes)]
+        level, shape = np.indices(counts).reshape(2, -1)
+        trial: Named = {name: each[level, None] for name, each in levels.items()}
+        trial |= {name: each[shape, None] for name, each in shapes.items()}
+        trial |= {name: np.full((len(level), 1), value) for name, value in self.fixed.items()}
+        rest = self.family._of_arrays(trial)._through(self.tau, self.data.y, self.data.weights)
+        points = self.coordinates.points(rest | trial, len(level))[:, 0]
+        points = np.clip(points, self.coordinates.box.lower, self.coordinates.box.upper)
+        possible = np.isfinite(points).all(axis=1)
+        if not possible.any():
+            return points[:0]
+        cost = np.full(len(points), np.inf)
+        cost[possible] = self.cost(self.coordinates.values(points[possible]))
+        order = np.argsort(cost)[: np.isfinite(cost).sum()]
+        by_level, by_shape = (
+            np.sort(np.unique(each[order], return_index=True)[1]) for each in (level, shape)
+        )
+        chosen = order[np.union1d(by_level[:16], by_shape[: self.family._breadth])]
+        return points[chosen]
+
+    def _levels(self) -> Named:
+        """Trial pairs of a ceiling and a floor."""
+        name, low, high = self.family._ceiling, self.data.y.min(), self.data.y.max()
+        if name is None:
+            return {}
+        floors = np.array([[self.fixed.get("L", 0.0)]])
+        if "L" in self.coordinates.names:
+            floors = low - (high - low) * np.array([[-0.05], [0.005], [0.1], [1]])
+        tops = high + (high - floors) * _HEADROOM
+        if self.region:  # Falling towards K from above.
+            tops = floors + (low - floors) * np.array([0.999, 0.97, 0.8, 0.5, 0.1, 0.001])
+        if name in self.fixed:
+            tops = tops[:, :1]
+        floors = floors + 0 * tops
+        return {name: (tops if name == "K" else tops - floors).ravel(), "L": floors.ravel()}
+
+    def solve(self, near: Curve | None = None) -> Optimum | None:
+        starts = self.starts() if len(self.data) <= _SEARCHED else self._thinned().starts()
+        if near is not None:
+            point = self.coordinates.points(near.params, 1)[0]
+            starts = np.vstack([starts, point[np.isfinite(point).all(axis=1)]])
+        if not len(starts):
+            return None
+        if len(self.data) <= _SEARCHED:
+            found = best_of(self.problem, starts[None], _ONLY)
+        else:
+            rough = best_of(self._thinned().problem, starts[None], _ONLY)
+            found = minimise(self.problem, rough.point, _ONLY)
+        return Optimum(self, found) if found.cost[0] < np.inf else None
+
+    def _thinned(self) -> Squares:
+        data = self.data
+        edges = np.linspace(0, len(data), _SEARCHED, endpoint=False).astype(int)
+        weights = np.add.reduceat(data.weights, edges)
+        t, y = (np.add.reduceat(data.weights * each, edges) / weights for each in (data.t, data.y))
+        thinned = replace(self, data=replace(data, t=t, y=y, weights=weights))
+        vars(thinned)["coordinates"] = self.coordinates
+        return thinned
+
+
+@dataclass(frozen=True)
+class Optimum:
+    squares: Squares
+    solution: Solution
+
+    @cached_property
+    def curve(self) -> Curve:
+        """At the origin of the search."""
+        return self.squares.curve_at(self.solution.point)
+
+    @property
+    def rss(self) -> float:
+        return float(self.solution.cost[0]) * self.squares.total
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.solution.converged[0])
+
+    @property
+    def freedom(self) -> int:
+        return len(self.squares.data) - len(self.squares.coordinates.free)
+
+    def polished(self) -> Optimum:
+        """With the last digits, which the cost is too flat to show, taken from the gradient."""
+        problem, found = self.squares.problem, self.solution
+        if self.converged:
+            finer = minimise(problem._replace(tolerance=1e-20), found.point, _ONLY, 20)
+            return replace(self, solution=finer) if finer.converged[0] else self
+        # Where two parameters have one effect, Gauss–Newton sees no curvature and cannot stop.
+        found = minimise(problem._replace(evaluate=self.squares.newton), found.point, _ONLY, 300)
+        curvature = problem.evaluate(found.point, _ONLY)[2]
+        return replace(self, solution=found._replace(curvature=curvature))
+
+
+def optimise(
+    family: type[Curve], data: Observations, fixed: Mapping[str, float], near: Curve | None = None
+) -> Optimum | None:
+    """The best fit at the origin `fixed["T"]`, or None if no curve of the family is possible.
+
+    A rival to the curve `near` has more room, lest a mere bound seem to rule it out.
+    """
+    falls = np.cov(data.t, data.y / data.height)[0, 1] < 0
+    with np.errstate(all="ignore"):
+        found = [
+            Squares(family, data, fixed, region, roomy=near is not None).solve(near)
+            for region in range(len(family._regions) if falls else 1)
+        ]
+    return min(filter(None, found), key=lambda each: each.rss, default=None)
+
+
+def centred(
+    family: type[Curve], data: Observations, fixed: Mapping[str, float]
+) -> Mapping[str, float]:
+    """`fixed`, with the origin in the steep part of the data unless a fixed value depends on it."""
+    if set(fixed) & set(family._local):
+        return fixed
+    share = (data.y - data.y.min()) / np.ptp(data.y)
+    steep = share * (1 - share) + 1e-9
+    return {**fixed, "T": float(data.t[np.argmin(abs(data.t - steep @ data.t / steep.sum()))])}
+
+
+def least_squares(family: type[Curve], data: Observations, fixed: Mapping[str, float]) -> Optimum:
+    best = optimise(family, data, centred(family, data, fixed))
+    if best is None:
+        raise FitError(
+            f"No {family.name} curve with these fixed values has a value at every time. Fix fewer "
+            "parameters, check their units and the origin, or choose another curve."
+        )
+    return best.polished()

@@ -1,0 +1,127 @@
+"""A series, checked and put in order of time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarial.data import Provenance
+from actuarial.errors import ArgumentError, DataError
+from actuarial.numerics.arrays import Flags, Floats, as_floats, frozen
+
+MOST_POINTS = 100_000
+Weights: TypeAlias = ArrayLike | Literal["relative"] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Values `y` at times `t`, each with a weight that is inverse to its variance."""
+
+    t: Floats
+    y: Floats
+    weights: Floats
+    relative: bool = False
+    """Whether the errors are taken to grow in proportion to the values."""
+    time_name: str = "t"
+    value_name: str = "y"
+    provenance: Provenance | None = None
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def take(self, rows: Flags) -> Observations:
+        t, y, weights = (frozen(each[rows]) for each in (self.t, self.y, self.weights))
+        return replace(self, t=t, y=y, weights=weights)
+
+    @property
+    def height(self) -> float:
+        return float(abs(self.y).max())
+
+    @property
+    def usual_step(self) -> float:
+        steps = np.sort(np.diff(np.unique(self.t)))
+        return float(steps[len(steps) // 2])
+
+    def even_step(self, method: str) -> float:
+        """The one step between the times, for a method that needs it."""
+        steps, usual = np.diff(self.t), self.usual_step
+        # Months as decimal years differ by up to a tenth.
+        odd = np.flatnonzero(abs(steps - usual) > 0.11 * usual)
+        if len(odd):
+            first, second = self.t[odd[0] : odd[0] + 2]
+            fault = (
+                f"{first:g} is repeated"
+                if first == second
+                else f"{first:g} is followed by {second:g} where the usual step is {usual:g}"
+            )
+            raise DataError(
+                f'method="{method}" needs evenly spaced times, but {fault}. Give one value at '
+                'each step, or use method="least-squares".'
+            )
+        return float(steps.mean())
+
+    def refuse(self, bad: Flags, reason: str) -> None:
+        if bad.any():
+            at = np.flatnonzero(bad)[0]
+            raise DataError(
+                f"The value at {self.time_name} = {self.t[at]:g} is {self.y[at]:g}, but {reason}"
+            )
+
+
+def observe(
+    t: ArrayLike, y: ArrayLike, weights: Weights, source: Provenance | None
+) -> Observations:
+    """Pandas columns lend their names. A point of weight 0 is left out."""
+    if getattr(getattr(t, "dtype", None), "kind", "") in ("M", "m"):
+        raise ArgumentError("The times are dates. Give them as numbers, such as decimal years.")
+    times, values = as_floats(t, "time"), as_floats(y, "value")
+    if times.ndim != 1 or times.shape != values.shape:
+        raise DataError(
+            f"The times have shape {times.shape} and the values {values.shape}. Give two lists of "
+            "one length."
+        )
+    if len(times) > MOST_POINTS:
+        raise DataError(
+            f"The series has {len(times):,} points, and the limit is {MOST_POINTS:,}. Average "
+            "neighbouring points."
+        )
+    relative = isinstance(weights, str) and weights == "relative"
+    given = np.ones(len(times)) if weights is None or relative else _weights(weights, len(times))
+    order = np.argsort(times, kind="stable")
+    names = [
+        name if isinstance(name := getattr(column, "name", None), str) else default
+        for column, default in ((t, "t"), (y, "y"))
+    ]
+    data = Observations(
+        times[order], values[order], given[order], relative, names[0], names[1], source
+    ).take(given[order] > 0)
+    _check_sizes(data)
+    if not relative:
+        return data
+    data.refuse(
+        data.y <= 1e-100 * data.height,
+        'weights="relative" divides by each value. Leave the point out, or drop the option.',
+    )
+    return replace(data, weights=frozen(data.y**-2.0))
+
+
+def _weights(weights: ArrayLike, count: int) -> Floats:
+    if isinstance(weights, str):
+        raise ArgumentError(
+            f'Unknown weights {weights!r}. Give weights="relative", or a number for each point.'
+        )
+    given = as_floats(weights, "weight")
+    if given.shape != (count,) or (given < 0).any():
+        raise ArgumentError(f"Give {count} weights, one for each point, and none below 0.")
+    return given
+
+
+def _check_sizes(data: Observations) -> None:
+    if len(np.unique(data.t)) < 2:
+        raise DataError("Too few points: a series needs values at two or more different times.")
+    for what, size in (("times span", np.ptp(data.t)), ("values reach", data.height)):
+        if size and not 1e-50 < size < 1e50:
+            raise DataError(f"The {what} {size:g}, outside 1e-50 to 1e50. Change their unit.")

@@ -1,0 +1,267 @@
+"""A fitted growth curve."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarial.errors import ArgumentError, FitError
+from actuarial.fitting.uncertainty import check_level
+from actuarial.growth.accuracy import Accuracy, accuracy
+from actuarial.growth.curves.curve import Curve
+from actuarial.growth.inference import t_quantile
+from actuarial.growth.methods import LEAST_SQUARES
+from actuarial.growth.nonlinearity import Nonlinearity, nonlinearity
+from actuarial.growth.observations import MOST_POINTS, Observations
+from actuarial.growth.outcome import Outcome, Task
+from actuarial.numerics.arrays import Floats, as_floats
+from actuarial.viewable import Viewable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 500
+
+
+class Coefficient(NamedTuple):
+    """An estimate, with Student's t and p against 0, and confidence limits."""
+
+    estimate: float
+    stderr: float
+    t: float
+    p: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GrowthFit(Viewable):
+    """The result of `fit`."""
+
+    data: Observations
+    """The whole series in order of time, with any points that were held out."""
+    until: float
+    """How far reports carry the forecast."""
+    level: float
+    """The confidence level in reports."""
+    _task: Task
+    _outcome: Outcome
+
+    @property
+    def curve(self) -> Curve:
+        """The fitted curve. Call it with times to get its values."""
+        return self._outcome.curve
+
+    @property
+    def method(self) -> str:
+        return self._task.method
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Every parameter in the data's own units, with the origin T."""
+        return self.curve.params | dict(self._outcome.extra)
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return {**self._task.fixed, "T": self.curve.T}
+
+    @property
+    def stderr(self) -> dict[str, float] | None:
+        """None if the method has none. A parameter that is fixed or not pinned down has none."""
+        if self._outcome.stderr is None:
+            return None
+        loose = self.curve._ceiling if self._outcome.loose else None
+        return {name: error for name, error in self._outcome.stderr.items() if name != loose}
+
+    @property
+    def details(self) -> dict[str, float]:
+        """Will's own constants, where his method was used: base 10, and time in steps."""
+        return {name: float(value) for name, value in self._outcome.details.items()}
+
+    @property
+    def converged(self) -> bool | None:
+        """Whether least squares passed the test of optimality. None for the other methods."""
+        return self._outcome.converged
+
+    @property
+    def ceiling(self) -> float | None:
+        """K, or L + H. None if the curve has none, or the data do not pin it down."""
+        if self.curve._ceiling is None or self._outcome.loose:
+            return None
+        return float(self.curve._floor + self.curve._height)
+
+    @property
+    def fitted_span(self) -> tuple[float, float]:
+        """The first and last times that were fitted."""
+        return float(self._task.data.t[0]), float(self._task.data.t[-1])
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """Observed less fitted, in order of time."""
+        residuals: Floats = self._task.data.y - self.curve(self._task.data.t)
+        return residuals
+
+    @property
+    def rss(self) -> float:
+        """The weighted sum of squared residuals."""
+        return float(self._task.data.weights @ self.residuals**2)
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self._outcome.freedom or len(self._task.data) - len(self._task.free)
+
+    @property
+    def aicc(self) -> float | None:
+        """n·ln(RSS/n) + 2kn/(n − k − 1), with the variance among the k. Least squares only."""
+        data, count = self._task.data, len(self._task.free) + 1
+        if self.method != LEAST_SQUARES or len(data) <= count + 1:
+            return None
+        # Perfect fits differ only by rounding, so the simplest must win.
+        rss = max(self.rss, 1e-20 * float(data.weights @ data.y**2))
+        return len(data) * (math.log(rss / len(data)) + 2 * count / (len(data) - count - 1))
+
+    @property
+    def accuracy(self) -> Accuracy:
+        """Percentage RMSE, MAPD and SMAPE on the fitted points."""
+        return accuracy(self._task.data.y, self._task.data.y - self.residuals)
+
+    @cached_property
+    def holdout(self) -> Accuracy | None:
+        """The same for the forecast of the points that were held out, if any."""
+        later = self.data.take(self.data.t > self.fitted_span[1])
+        if not len(later):
+            return None
+        stochastic = self._outcome.extra
+        return accuracy(
+            later.y, self._forecast(later.t)["forecast"] if stochastic else self.curve(later.t)
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What makes the result unsafe to use as it stands, each with a remedy."""
+        name = self.curve._ceiling
+        if not self._outcome.loose:
+            return self._outcome.warnings
+        other = "half" if getattr(self.curve, "Q", 1) < 0 else "twice"
+        return (
+            f"The data do not pin down the ceiling {name}: one {other} as high fits about as well. "
+            f"Do not quote {name} or a distant forecast. Add data from nearer the ceiling, or fix "
+            f"{name} from other knowledge.",
+            *self._outcome.warnings,
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Milder cautions, and how the method was applied."""
+        notes, data = list(self._outcome.notes), self._task.data
+        share = (data.y.max() - self.curve._floor) / self.curve._height
+        if self.ceiling is not None and self.curve._ceiling in self._task.free and share < 0.5:
+            notes.append(
+                f"The data reach only {share:.0%} of the ceiling, so it rests on the shape of "
+                "the curve. Compare other curves."
+            )
+        errors = self.residuals * np.sqrt(data.weights) / (data.weights @ data.y**2) ** 0.5
+        if self.method == LEAST_SQUARES and errors @ errors > 1e-20:
+            streak = errors[1:] @ errors[:-1] / (errors @ errors)
+            if streak > 2 / len(errors) ** 0.5:
+                notes.append(
+                    f"The residuals run in streaks (serial correlation {streak:.2f}), so the "
+                    "errors "
+                    "and limits are too narrow. Check them with a hold-out."
+                )
+        return tuple(notes)
+
+    def coefficients(self, level: float | None = None) -> dict[str, Coefficient]:
+        """For each parameter that has a standard error."""
+        from scipy.special import stdtr
+
+        found, freedom = {}, self.degrees_of_freedom
+        for name, error in (self.stderr or {}).items():
+            if error > 0:
+                value = self.params[name]
+                half = error * t_quantile(self.level if level is None else level, freedom)
+                p = float(2 * stdtr(freedom, -abs(value) / error))
+                found[name] = Coefficient(
+                    value, error, value / error, p, value - half, value + half
+                )
+        return found
+
+    def summary(self, level: float | None = None) -> pd.DataFrame:
+        """The `coefficients` as a DataFrame, with a row for each parameter."""
+        import pandas as pd
+
+        rows = self.coefficients(level)
+        index = pd.Index(list(rows), name="parameter")
+        return pd.DataFrame(list(rows.values()), index, list(Coefficient._fields))
+
+    def nonlinearity(self) -> Nonlinearity:
+        """Box's bias, Hougaard's skewness and Bates and Watts's curvatures."""
+        stderr = self.stderr
+        if self.method != LEAST_SQUARES or not stderr or len(stderr) < len(self._task.free):
+            raise FitError(
+                "Measures of nonlinearity need a least-squares fit in which the data pin down "
+                "every free parameter. Fix those named in the warnings, or choose a simpler curve."
+            )
+        return nonlinearity(self.curve, list(stderr), self._task.data, self.rss)
+
+    def forecast(
+        self,
+        t: ArrayLike | None = None,
+        level: float | None = None,
+        *,
+        anchored: bool = False,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """Columns forecast, lower and upper, indexed by time: by default each step to `until`.
+
+        The limits are for a new observation; a method with no standard errors gives none.
+        `anchored=True` is Will's forecast, which multiplies by (last value/last fitted)^(1/k)
+        at k steps ahead. `seed` is for the simulation of a stochastic fit.
+        """
+        import pandas as pd
+
+        times = self._future if t is None else as_floats(t, "time").ravel()
+        if not 0 < len(times) <= MOST_POINTS:
+            raise ArgumentError(f"Give from 1 to {MOST_POINTS:,} times to forecast.")
+        if not isinstance(seed, int | np.integer) or seed < 0:
+            raise ArgumentError(f"Give seed= a whole number from 0 up, not {seed!r}.")
+        columns = self._forecast(times, level, seed)
+        if anchored:
+            columns = {name: each * self._anchor(times) for name, each in columns.items()}
+        return pd.DataFrame(columns, index=pd.Index(times, name=self.data.time_name))
+
+    def _forecast(self, t: Floats, level: float | None = None, seed: int = 0) -> dict[str, Floats]:
+        level = self.level if level is None else check_level(level)
+        if self._outcome.projection is None:
+            return {"forecast": self.curve(t)}
+        with np.errstate(all="ignore"):
+            columns = self._outcome.projection(t, level, seed)
+        return dict(zip(("forecast", "lower", "upper"), columns, strict=True))
+
+    @property
+    def _future(self) -> Floats:
+        last, step = self.fitted_span[1], self._task.data.usual_step
+        step *= math.ceil((self.until - last) / step / _MOST_ROWS)
+        times = np.append(np.arange(last + step, self.until - step / 100, step), self.until)
+        # Sums of steps such as 0.1 stray from the times that a user would type.
+        return np.round(times, 9 - math.floor(math.log10(step)))
+
+    def _anchor(self, t: Floats) -> Floats:
+        data = self._task.data
+        if (t < data.t[-1]).any():
+            raise ArgumentError(
+                f"An anchored forecast runs on from the last fitted time, {data.t[-1]:g}. Ask for "
+                "later times."
+            )
+        if self._outcome.extra:  # A stochastic forecast starts from the last value already.
+            return np.ones(len(t))
+        last, fitted = data.y[data.t == data.t[-1]].mean(), self.curve(data.t[-1])
+        if not (last > 0 and fitted > 0):
+            raise FitError("An anchored forecast needs a last value above 0. Use the plain one.")
+        factor: Floats = (last / fitted) ** (1 / np.maximum((t - data.t[-1]) / data.usual_step, 1))
+        return factor
