@@ -78,6 +78,9 @@ class _Search:
         numbers = sum(0 < read_number(text) < 1e8 for text in sample)
         return bool(self.births) and self.options.unit == "years" and 2 * large > numbers
 
+    def holds_flags(self, column: int) -> bool:
+        return set(map(is_yes_or_no, self.records.sample(column))) == {True}
+
     @property
     def births(self) -> list[int]:
         return [self.named["birth"]] if "birth" in self.named else self.headed("birth")
@@ -101,7 +104,7 @@ class _Search:
 
     def columns(self) -> Columns:
         entries = [] if self.from_birth else self.headed("entry")
-        exits = self.headed("exit")
+        exits = [at for at in self.headed("exit") if not self.holds_flags(at)]
         dated = self.is_dated(entries, exits)
         entry, exit = (
             self.one(option, [at for at in found if self.holds_dates(at) == dated], option)
@@ -170,8 +173,8 @@ class _Search:
         elif died is None:
             death = self.one("died", deaths, "date of death")
         else:
-            death = deaths[0] if exit is None and len(deaths) == 1 else None
-        flag = self.flag(needed=death is None)
+            death = deaths[0] if len(deaths) == 1 else None
+        flag = self.flag(needed=death is None or exit is None)
         columns = Columns(entry, exit, flag, self.deaths_are, birth, death)
         if death is None:
             if exit is None:
@@ -204,7 +207,7 @@ class _Search:
         ]
         plain = [at for at in found if at not in two_faced]
         if not needed:
-            # Beside a date of death, a status is only a check, and is used if it is understood.
+            # Beside dates of exit and death, a status is only a check, made if it is understood.
             clear = [
                 at
                 for at in plain

@@ -80,7 +80,8 @@ class Reading:
         first = np.full(count, -1)
         for at, fault in reversed(list(enumerate(faults))):
             first[fault.rows] = at
-        lives = ~self._asides(chunk, first >= 0)
+        legible = spells.legible if states is None else spells.legible & ~np.isinf(states)
+        lives = ~self._asides(chunk, ~legible)
         if self._flags and states is not None:
             self._flags.count(states[lives & ~overlong])
         for key, positions in self._selection.groups(chunk, lives):
@@ -93,17 +94,17 @@ class Reading:
             audit.unobserved += len(sound) - len(kept)
             yield key, (spells.entry[kept], spells.exit[kept], spells.died[kept])
 
-    def _asides(self, chunk: Chunk, faulty: Flags) -> Flags:
-        """Which faulty rows are not lives at all: blanks, notes, totals and repeated headings."""
-        asides = np.zeros(len(faulty), dtype=bool)
-        if faulty.any():
+    def _asides(self, chunk: Chunk, illegible: Flags) -> Flags:
+        """Which illegible rows are not lives: blanks, notes, totals and repeated headings."""
+        asides = np.zeros(len(illegible), dtype=bool)
+        if illegible.any():
             columns = [chunk.column(at) for at in range(len(self.records.headings))]
-            for row in np.flatnonzero(faulty).tolist():
+            for row in np.flatnonzero(illegible).tolist():
                 asides[row] = self._is_aside([text_of(column[row]) for column in columns])
         return asides
 
     def _is_aside(self, row: list[str]) -> bool:
-        filled = [cell for cell in row if cell.strip("-=_ ")]
+        filled = [cell for cell in row if cell.strip("-=_` ")]
         if not filled or row == self.records.headings:
             return True
         lead = filled[0]
@@ -125,7 +126,8 @@ class Reading:
         records, audit = self.records, self._audits[key]
         selection = self._selection.describe(key)
         where = f"{records.where} ({selection})" if selection else records.where
-        warnings = audit.warnings(where, self._options.drop_invalid) + self._selection.warnings
+        warnings = audit.warnings(where, self._options.drop_invalid)
+        warnings += self._selection.warnings + self._spells.warnings
         columns = [f'{role} "{records.name(at)}"' for role, at in self._columns.times.items()]
         if self._flags:
             columns.append(self._flags.reading)

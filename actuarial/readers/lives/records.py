@@ -134,6 +134,8 @@ def _top_of_text(
 ) -> tuple[str, list[list[str]], list[int]]:
     """The delimiter, the first rows and their lines."""
     text = decode(head, where)
+    if not text.strip():
+        raise ReadError(f"{where} is empty. Check that it was saved or downloaded in full.")
     text = "\n".join(text.split("\n")[:200])
     likely = detect_delimiter(text)
     # Dates in words mislead a count of figures, so the headings have the last word.

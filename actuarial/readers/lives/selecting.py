@@ -1,5 +1,6 @@
 """Choosing rows by `sex` and `where`, and telling their groups apart."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -20,7 +21,8 @@ _SEXES = ("male", "female")
 
 def _same(label: str) -> str:
     """What two spellings of one label share."""
-    return label.casefold().removesuffix(" 00:00:00").lstrip("0") or label
+    folded = unicodedata.normalize("NFC", label).casefold()
+    return folded.removesuffix(" 00:00:00").lstrip("0") or folded[:1]
 
 
 class _Labels:
@@ -30,12 +32,21 @@ class _Labels:
         self.column, self.name = column, records.name(column)
         self.labels: list[str] = []
         self._codes: dict[str, int] = {}
-        self._letters = sorted(set(records.sample(column)))[:20] if sex else None
+        self._where = records.where
+        self._letters = sex_letters(records.sample(column), sure=True) if sex else None
         self._lookup = Lookup(self._code)
 
     def _code(self, text: str) -> int:
         if self._letters is not None:
-            text = sex_of(text) or sex_letters([*self._letters, text], sure=True).get(text) or text
+            # M is male beside F and female beside H, which a sorted file may show only late.
+            letters = sex_letters([*self._letters, text], sure=True)
+            if not self._letters.items() <= letters.items():
+                raise ReadError(
+                    f'{self._where}: the letters in "{self.name}" could stand for either sex. '
+                    f'Choose rows by letter, as in where={{"{self.name}": "{text}"}}.'
+                )
+            self._letters = letters
+            text = sex_of(text) or letters.get(text) or text
         code = self._codes.setdefault(_same(text), len(self.labels))
         if code == len(self.labels):
             self.labels.append(text)
@@ -128,7 +139,9 @@ class Selection:
         values = key if isinstance(key, tuple) else (key,)
         grouped = [(labels, [str(value)]) for labels, value in zip(self._by, values, strict=False)]
         return ", ".join(
-            wanted[0] if wanted and wanted[0] in _SEXES else f"{labels.name} {' or '.join(wanted)}"
+            wanted[0]
+            if wanted and wanted[0] in _SEXES
+            else f"{labels.name} {' or '.join(wanted) or 'blank'}"
             for labels, wanted in self._filters + grouped
         )
 

@@ -1,5 +1,6 @@
 """From a chunk's cells to each life's spell under observation, given as ages or as dates."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -27,6 +28,8 @@ class Spells:
     entry: Floats
     exit: Floats
     died: Flags
+    legible: Flags
+    """The rows with two ages or dates, which are lives even if they are impossible ones."""
     faults: list[Fault]
     """The ages of a row with a fault mean nothing."""
 
@@ -35,6 +38,7 @@ class AgeSpells:
     def __init__(self, records: Records, columns: Columns, options: Options) -> None:
         self._records, self._times, self._unit = records, columns.times, options.unit
         self._decimal = None if options.unit == "years" else self._decimal_mark()
+        self.warnings: list[str] = []
         self._by_unit = np.zeros(len(PER_YEAR) + 1, dtype=int)
         for column in self._times.values():
             stated = [unit for unit in PER_YEAR if mentions(records.headings[column], unit)]
@@ -70,7 +74,8 @@ class AgeSpells:
         exits = ages["exit"][np.isfinite(ages["exit"])] * PER_YEAR[self._unit]
         votes = np.searchsorted([_OLDEST_HUMAN * per for per in PER_YEAR.values()], exits)
         self._by_unit += np.bincount(votes, minlength=len(self._by_unit))
-        return Spells(ages["entry"], ages["exit"], states == DEAD, faults)
+        legible = np.isfinite(ages["entry"]) & np.isfinite(ages["exit"]) & ~np.isnan(states)
+        return Spells(ages["entry"], ages["exit"], states == DEAD, legible, faults)
 
     def check(self) -> None:
         """Refuse a unit in which most lives are too old, which is no fault of single rows."""
@@ -94,6 +99,8 @@ class DateSpells:
     def __init__(self, records: Records, columns: Columns, options: Options) -> None:
         self._records, self._times = records, columns.times
         self._first, self._last = options.window
+        self._flag_decides = bool(columns.deaths_are)
+        self.warnings: list[str] = []
         dayfirst = None if options.dayfirst is None else bool(options.dayfirst)
         self._calendar = Calendar(dayfirst, records.where, self._every_date)
         for column in self._times.values():
@@ -124,10 +131,13 @@ class DateSpells:
         entry, exit = days.get("entry", birth), np.fmin(days.get("exit", blank), death)
         died, in_force = death == exit, np.isnan(exit)
         missing = np.isnan(birth) | np.isnan(entry)
+        legible = np.isfinite(birth) & np.isfinite(entry)
         if states is not None:
             flagged = states == DEAD
             if "death" not in days:
                 missing |= np.isnan(states) & ~in_force
+            # Named values may pick one cause of death, and leave the other deaths as exits.
+            died &= not self._flag_decides
             disagree = np.where(flagged, death > exit, died & ~np.isnan(states))
             faults += [
                 Fault("a death or exit with no date", in_force & (flagged | (states == LEFT))),
@@ -149,7 +159,12 @@ class DateSpells:
         observed = sound & (exit > entry)
         ages = exact_ages(*(np.where(observed, day, 0.0) for day in (birth, entry, exit)))
         faults.append(Fault(f"an age over {OLDEST_LIFE:g} years", ages[1] > OLDEST_LIFE))
-        return Spells(ages[0], ages[1], died, faults)
+        if self._last == np.inf and (exit[observed] > time.time() / 86_400 + 1).any():
+            self.warnings = [
+                "Some dates of exit are in the future, and were counted as observed. Give the "
+                "last day of the study with end=."
+            ]
+        return Spells(ages[0], ages[1], died, legible, faults)
 
     def check(self) -> None:
         self._calendar.check()

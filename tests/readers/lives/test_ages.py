@@ -27,7 +27,7 @@ def test_channing_house(shared):
     lives = load_lives(path, died="cens", unit="months", drop_invalid=True)
     assert (len(lives), lives.died.sum()) == (457, 175)
 
-    # Given ln c, the best B is the deaths over the integral of c^x, which leaves one score to solve.
+    # Given ln c, the best B is the deaths over the integral of c^x, which leaves one equation.
     def integral(slope):
         return (np.exp(slope * lives.exit) - np.exp(slope * lives.entry)).sum() / slope
 
@@ -65,6 +65,8 @@ def test_lives_are_known_by_their_headings(saved, headings, expected):
     "lines",
     [
         [HEAD, ONE, TWO],
+        ["```csv", HEAD, ONE, TWO, "```"],
+        ["entry,exit,died,lapse", f"{ONE},0", f"{TWO},1"],
         ["Age at entry (years);Age at exit (years);Status", "60,5;70,25;Death", "65;66;In force"],
         ["Eintrittsalter\tAustrittsalter\tVerstorben", "60,5\t70,25\tja", "65\t66\tnein"],
         ["entryAge|exitAge|isDead", "60.5|70.25|TRUE", "65|66|FALSE"],
@@ -227,3 +229,23 @@ def test_rows_are_chosen_and_grouped(saved):
     assert group_lives(path, "sex", drop_invalid=True)["female"].name == "lives, female"
     with pytest.raises(ActuarialError, match=r'no "East" in "Region".*"North", "South"'):
         load_lives(path, where={"Region": "East"})
+
+
+def test_a_file_of_no_bytes(tmp_path):
+    (tmp_path / "none.csv").touch()
+    assert not holds_lives(tmp_path / "none.csv")
+    with pytest.raises(ActuarialError, match="empty"):
+        load_lives(tmp_path / "none.csv")
+
+
+def test_composed_and_decomposed_accents_are_one_group(saved):
+    path = saved(f"town,{HEAD}", f"Orl\u00e9ans,{ONE}", f"Orle\u0301ans,{TWO}")
+    assert list(group_lives(path, "town")) == ["Orléans"]
+
+
+def test_m_is_female_beside_h(saved):
+    assert (
+        rows(load_lives(saved(f"sexo,{HEAD}", f"M,{ONE}", f"H,{TWO}"), sex="male")) == EXPECTED[1:]
+    )
+    with pytest.raises(ActuarialError, match="either sex"):
+        load_lives(saved(f"sexo,{HEAD}", *[f"M,{ONE}"] * 2000, f"H,{TWO}"), sex="male")

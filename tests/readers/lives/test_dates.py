@@ -154,3 +154,15 @@ def test_ages_beside_dates_are_a_choice(saved):
 def test_refusals_name_the_remedy(saved, row, options, message):
     with pytest.raises(ActuarialError, match=message):
         load_lives(saved(HEAD, row), **options)
+
+
+def test_one_cause_of_death_leaves_the_others_as_exits(saved):
+    ends = ",2015-01-01,ACC", ",2016-01-01,ILL", "2014-01-01,,"
+    path = saved("dob,entry,exit,dod,cause", *(f"1950-01-01,2010-01-01,{e}" for e in ends))
+    assert_lives(load_lives(path, died="cause=ACC"), (60, 65, 1), (60, 66, 0), (60, 64, 0))
+
+
+def test_exits_in_the_future_bring_a_warning(saved):
+    path = saved(HEAD, "2000-01-01,2020-01-01,2150-01-01,0")
+    assert "end=" in load_lives(path).provenance.warnings[0]
+    assert not load_lives(path, end=2024).provenance.warnings
