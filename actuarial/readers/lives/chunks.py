@@ -77,9 +77,14 @@ def _encoding(path: Path) -> str:
 
 
 def _regular(text: str, delimiter: str, width: int, count: int) -> Callable[[int], Cells] | None:
-    """The columns of a block of full, unquoted rows, found much faster than by `csv`."""
+    """The columns of a block of full rows, found much faster than by `csv`."""
     if '"' in text:
-        return None
+        # Quotation marks can go if none hides a delimiter, a line end or another such mark.
+        parts = text.split('"')
+        quoted = "".join(parts[1::2])
+        if len(parts) % 2 == 0 or delimiter in quoted or "\n" in quoted or "" in parts[2:-1:2]:
+            return None
+        text = "".join(parts)
     cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
     step = width + 1
     if len(cells) != count * step - 1 or cells[width::step].count("\n") != count - 1:
@@ -148,6 +153,9 @@ def frame_chunks(frame: pd.DataFrame) -> Iterator[Chunk]:
 def _frame_cells(column: pd.Series[float]) -> Cells:
     if column.dtype.kind in "iuf":
         cells = column.to_numpy(dtype=float, na_value=np.nan).astype(object)
+    elif column.dtype.kind == "M":
+        codes, dates = column.factorize(use_na_sentinel=False)
+        cells = dates.astype(str).to_numpy(dtype=object)[codes]
     else:
         cells = column.astype(str).to_numpy(dtype=object, copy=True)
     cells[column.isna().to_numpy()] = ""

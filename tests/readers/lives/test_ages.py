@@ -65,6 +65,7 @@ def test_lives_are_known_by_their_headings(saved, headings, expected):
     "lines",
     [
         [HEAD, ONE, TWO],
+        ['"","entry","exit","died"', '"","60.5","70.25","1"', '"b","65","66","0"'],
         ["```csv", HEAD, ONE, TWO, "```"],
         ["entry,exit,died,lapse", f"{ONE},0", f"{TWO},1"],
         ["Age at entry (years);Age at exit (years);Status", "60,5;70,25;Death", "65;66;In force"],

@@ -166,3 +166,9 @@ def test_exits_in_the_future_bring_a_warning(saved):
     path = saved(HEAD, "2000-01-01,2020-01-01,2150-01-01,0")
     assert "end=" in load_lives(path).provenance.warnings[0]
     assert not load_lives(path, end=2024).provenance.warnings
+
+
+def test_a_missing_timestamp_is_a_blank():
+    frame = pd.DataFrame([[*DAYS, 1], [*DAYS[:2], None, 0]], columns=HEAD.split(","))
+    frame["exit"] = pd.to_datetime(frame["exit"])
+    assert_lives(load_lives(frame, end="2021-03-13"), (60, 70.2, 1), (60, 71, 0))
