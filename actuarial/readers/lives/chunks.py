@@ -155,7 +155,7 @@ def _frame_cells(column: pd.Series[float]) -> Cells:
         cells = column.to_numpy(dtype=float, na_value=np.nan).astype(object)
     elif column.dtype.kind == "M":
         codes, dates = column.factorize(use_na_sentinel=False)
-        cells = dates.astype(str).to_numpy(dtype=object)[codes]
+        cells = np.asarray(dates.astype(str), dtype=object)[codes]
     else:
         cells = column.astype(str).to_numpy(dtype=object, copy=True)
     cells[column.isna().to_numpy()] = ""
