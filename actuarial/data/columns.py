@@ -1,10 +1,12 @@
 """Checks shared by every kind of data: columns of numbers, and the ages beside them."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarial.errors import ArgumentError, DataError
-from actuarial.numerics.arrays import Flags, Floats, as_floats
+from actuarial.numerics.arrays import Flags, Floats, as_floats, frozen
 from actuarial.survival import AGE_SLACK
 
 OLDEST_AGE = 1000.0
@@ -36,9 +38,11 @@ def refuse(bad: Flags, ages: Floats, values: Floats, message: str) -> None:
 
 
 def amounts(values: ArrayLike, what: str, ages: Floats) -> Floats:
-    """A column with one finite, non-negative number for each age."""
+    """A read-only column with one finite, non-negative number for each age."""
     column = numbers(values, what, len(ages))
-    if not (column.min() >= 0 and column.max() < np.inf):
+    column.setflags(write=False)
+    # Both find a NaN if there is one, in a fraction of the time that min and max take.
+    if not (column[column.argmin()] >= 0 and column[column.argmax()] < np.inf):
         place = f"The value of {what} at age {{age}} is"
         refuse(
             np.isnan(column),
@@ -105,6 +109,29 @@ def interval_widths(ages: Floats, widths: ArrayLike | None, *, gaps: bool = Fals
             spare > AGE_SLACK, ages, ends, "Age {value} is missing before age {age}. Add its row."
         )
     return given
+
+
+def intervals(ages: ArrayLike, widths: ArrayLike | None, open_ended: bool) -> tuple[Floats, Floats]:
+    """Checked, read-only ages and widths, which may leave gaps if the widths are given."""
+    if widths is None:
+        return _implied_intervals(numbers(ages, "ages").tobytes(), open_ended)
+    return _intervals(ages, widths, open_ended)
+
+
+@lru_cache(maxsize=16)
+def _implied_intervals(ages: bytes, open_ended: bool) -> tuple[Floats, Floats]:
+    """Thousands of experiences often share their ages, which need checking only once."""
+    return _intervals(np.frombuffer(ages), None, open_ended)
+
+
+def _intervals(
+    ages: ArrayLike, widths: ArrayLike | None, open_ended: bool
+) -> tuple[Floats, Floats]:
+    x = rising_ages(ages)
+    n = interval_widths(x, widths, gaps=True)
+    if open_ended:
+        n[-1] = np.inf
+    return frozen(x), frozen(n)
 
 
 def _refuse_missing_age(ages: Floats, steps: Floats) -> None:

@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actuarial.data.columns import amounts, interval_widths, refuse, rising_ages
+from actuarial.data.columns import amounts, intervals, refuse
 from actuarial.data.provenance import Provenance
 from actuarial.errors import DataError
-from actuarial.numerics.arrays import Floats, frozen
+from actuarial.numerics.arrays import Floats
 from actuarial.survival import AGE_SLACK
 from actuarial.viewable import Viewable
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_UNKNOWN = Provenance()
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -56,18 +58,16 @@ class Experience(Viewable):
         name: str = "Experience",
         provenance: Provenance | None = None,
     ) -> None:
-        x = rising_ages(ages)
+        x, n = intervals(ages, widths, bool(open_ended))
         d, e = amounts(deaths, "deaths", x), amounts(exposure, "exposure", x)
-        n = interval_widths(x, widths, gaps=True)
-        if open_ended:
-            n[-1] = np.inf
-        refuse(
-            (d > 0) & (e == 0),
-            x,
-            d,
-            "Age {age} has {value} deaths but no exposure. Correct the exposure, or leave that "
-            "age out.",
-        )
+        if np.count_nonzero(e) < len(e):
+            refuse(
+                (d > 0) & (e == 0),
+                x,
+                d,
+                "Age {age} has {value} deaths but no exposure. Correct the exposure, or leave "
+                "that age out.",
+            )
         if initial:
             refuse(
                 d > e,
@@ -77,13 +77,13 @@ class Experience(Viewable):
                 "say that the exposure is central.",
             )
         vars(self).update(
-            ages=frozen(x),
-            deaths=frozen(d),
-            exposure=frozen(e),
-            widths=frozen(n),
+            ages=x,
+            deaths=d,
+            exposure=e,
+            widths=n,
             initial=bool(initial),
             name=name,
-            provenance=provenance or Provenance(),
+            provenance=provenance or _UNKNOWN,
         )
 
     def __add__(self, other: Experience | Literal[0]) -> Experience:

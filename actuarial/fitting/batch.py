@@ -67,7 +67,7 @@ def prepare(data: Data, request: Request) -> Job:
     method = method_for(data, request.method)
     if method is methods.EXACT and lives is not None:
         sample = sample.ending_at(lives.exit.max())
-    if not sample.deaths.any():
+    if not np.count_nonzero(sample.deaths):
         first, last = sample.age_range
         raise FitError(
             f"{data.name} has no deaths at ages {first:g} to {last:g}, so no law can be fitted. "
@@ -110,7 +110,7 @@ def solve(jobs: list[Job], request: Request) -> Batch:
     coordinates = coordinates_for(request.family, sample, request.fixed, request.bounds)
     intervals = IntervalProblem(coordinates, sample, method.objective(sample))
     if method is methods.EXACT and lives is not None:
-        fine = stack([binned(lives, float(sample.ages[0]))])
+        fine = stack([binned(lives, jobs[0].sample)])
         solution = ExactProblem(
             lives, IntervalProblem(coordinates, fine, method.objective(fine))
         ).solve()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
@@ -52,7 +53,7 @@ class Coordinates(Generic[Formula]):
             lower, upper, np.where([each.linear for each in self.free], (upper - lower) / 10, 1.0)
         )
 
-    @property
+    @cached_property
     def signed(self) -> bool:
         """Whether any parameter may be negative."""
         return any(lower < 0 for lower, _ in self.limits.values())
@@ -85,8 +86,10 @@ class Coordinates(Generic[Formula]):
 
     def reported(self, point: Floats) -> dict[str, Floats]:
         """Every parameter for each point. One on a bound is the bound, to the last digit."""
-        values = self.values(point)
-        params = {name: np.zeros(len(point)) + np.ravel(value) for name, value in values.items()}
+        params = {
+            name: np.full(len(point), value) if name in self.fixed else value[:, 0].copy()
+            for name, value in self.values(point).items()
+        }
         for row, index in zip(*np.nonzero(self.on_bound(point)), strict=True):
             name = self.names[index]
             params[name][row] = self.limits[name][int(point[row, index] > self.box.lower[index])]

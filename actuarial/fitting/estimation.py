@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -29,6 +29,18 @@ def coordinates_for(
     family: type[Law], sample: Sample, fixed: Mapping[str, float] | None, bounds: Bounds | None
 ) -> Coordinates[Law]:
     first, end = float(sample.ages[0]), float(sample.ages[-1] + sample.widths[-1])
+    if fixed is None and bounds is None:
+        return _usual_coordinates(family, first, end)
+    return _coordinates(family, first, end, fixed, bounds)
+
+
+def _coordinates(
+    family: type[Law],
+    first: float,
+    end: float,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+) -> Coordinates[Law]:
     coordinates = Coordinates(family, (first, end), fixed, bounds)
     for name, value in family._settings(first).items():
         if coordinates.fixed.setdefault(name, value) > value:
@@ -45,6 +57,9 @@ def coordinates_for(
                 )
             coordinates.fixed[each.name] = getattr(family, each.name)
     return coordinates
+
+
+_usual_coordinates = lru_cache(maxsize=64)(_coordinates)
 
 
 @dataclass(frozen=True)
@@ -122,8 +137,9 @@ class IntervalProblem:
                 doubtful = data[~(solution.converged & (abs(solution.cost) < _SUITED * flat))]
                 if len(doubtful):
                     improve(solution, doubtful, self._search_widely(years, doubtful), size)
-            stalled = data[~solution.converged & (solution.cost < np.inf)]
-            if len(stalled) and self._edges is not None:
+            if self._edges is not None and len(
+                stalled := data[~solution.converged & (solution.cost < np.inf)]
+            ):
                 improve(solution, stalled, self._slide(solution.take(stalled), stalled), size)
         return solution
 

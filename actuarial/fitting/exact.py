@@ -1,8 +1,6 @@
 """The likelihood of individual lives: −2·Σ [died·ln μ(exit) − ∫μ from entry to exit]."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,39 +9,47 @@ from actuarial.data.lives import tally
 from actuarial.fitting.estimation import IntervalProblem
 from actuarial.fitting.optimiser import Evaluation, Problem, Solution, minimise
 from actuarial.fitting.sample import Sample
-from actuarial.numerics.arrays import Floats, Ints, chunks
+from actuarial.numerics.arrays import Floats, Ints
+from actuarial.numerics.condensing import condense
 
-_LIVES_AT_ONCE = 16_384
 _FEWEST_BINS = 24
+_FEWEST_NARROW_BINS = 2048
 
 
-def binned(lives: Lives, first_age: float) -> Sample:
+def _bin_width(span: float, fewest: int) -> float:
+    """A power of 2, so that no bin straddles a whole age, where the force may jump."""
+    return 2.0 ** min(0, math.floor(math.log2(span / fewest)))
+
+
+def binned(lives: Lives, yearly: Sample) -> Sample:
     """The lives in bins fine enough to show the shape of the force, however short their span."""
-    span = lives.exit.max() - first_age
-    width = 2.0 ** min(0, math.floor(math.log2(span / _FEWEST_BINS)))
-    bins, deaths, exposure = tally(
-        (lives.entry - first_age) / width, (lives.exit - first_age) / width, lives.died
-    )
-    sample = Sample(
-        first_age + bins * width, np.full(len(bins), width), deaths, exposure * width, "central"
-    )
-    return sample.part(exposure > 0).ending_at(lives.exit.max())
+    first, end = yearly.edges[[0, -1]]
+    width = _bin_width(end - first, _FEWEST_BINS)
+    if width == 1:
+        return yearly
+    bins, deaths, exposure = tally(lives.entry / width, lives.exit / width, lives.died)
+    sample = Sample(bins * width, np.full(len(bins), width), deaths, exposure * width, "central")
+    return sample.part(exposure > 0).ending_at(end)
 
 
-@dataclass(frozen=True)
 class ExactProblem:
-    """The binned problem finds the basin and lends its curvature; the lives settle the optimum."""
+    """The binned problem finds the basin and lends its curvature; the lives settle the optimum.
 
-    lives: Lives
-    coarse: IntervalProblem
+    Their ages are condensed once, so an evaluation costs the same for any number of lives.
+    """
 
-    @cached_property
-    def _spans(self) -> Floats:
-        return self.lives.exit - self.lives.entry
-
-    @cached_property
-    def _death_ages(self) -> Floats:
-        return self.lives.exit[self.lives.died]
+    def __init__(self, lives: Lives, coarse: IntervalProblem) -> None:
+        self.coarse = coarse
+        width = _bin_width(float(np.ptp(coarse.sample.edges)), _FEWEST_NARROW_BINS)
+        self.death_ages, self.deaths = condense(lives.exit[lives.died], width)
+        (entries, entering), (exits, leaving) = (
+            condense(each, width) for each in (lives.entry, lives.exit)
+        )
+        ages, index = np.unique(np.concatenate([entries, exits]), return_inverse=True)
+        at_risk = np.cumsum(np.bincount(index, np.concatenate([entering, -leaving])))[:-1]
+        # The hazards of all the lives add up to the number at risk times each step's hazard.
+        used = abs(at_risk) > 1e-7
+        self.starts, self.steps, self.at_risk = ages[:-1][used], np.diff(ages)[used], at_risk[used]
 
     def solve(self) -> Solution:
         problem = Problem(
@@ -59,26 +65,26 @@ class ExactProblem:
         return np.where(coarse_cost < np.inf, cost, np.inf), gradient, curvature
 
     def _likelihood(self, point: Floats) -> tuple[Floats, Floats]:
-        cost, gradient = np.zeros(len(point)), np.zeros(point.shape)
-        for part in chunks(len(self.lives), _LIVES_AT_ONCE):
-            hazard, jacobian = self._hazards(point, self.lives.entry[part], self._spans[part])
-            cost += hazard.sum(axis=1)
-            gradient += jacobian.sum(axis=2)
-        for part in chunks(len(self._death_ages), _LIVES_AT_ONCE):
-            force, jacobian = self._forces(point, self._death_ages[part])
-            cost -= np.log(force).sum(axis=1)
-            gradient -= np.vecdot(jacobian, 1 / force[:, None])
-        return 2 * cost, 2 * gradient
-
-    def _hazards(self, point: Floats, x: Floats, t: Floats) -> tuple[Floats, Floats]:
-        return self.coarse.coordinates.differentiate(
+        differentiate, x, t, ages = (
+            self.coarse.coordinates.differentiate,
+            self.starts,
+            self.steps,
+            self.death_ages,
+        )
+        hazard, by_hazard = differentiate(
             point, lambda law: law.hazard(x, t), lambda law: law._hazard_gradient(x, t)
         )
-
-    def _forces(self, point: Floats, x: Floats) -> tuple[Floats, Floats]:
-        return self.coarse.coordinates.differentiate(
-            point, lambda law: law.force(x) + np.zeros(len(x)), lambda law: law._force_gradient(x)
+        force, by_force = differentiate(
+            point,
+            lambda law: law.force(ages) + np.zeros(len(ages)),
+            lambda law: law._force_gradient(ages),
         )
+        # Products and sums, since BLAS would start threads for arrays of this length.
+        cost = (hazard * self.at_risk).sum(axis=1) - (np.log(force) * self.deaths).sum(axis=1)
+        gradient = (by_hazard * self.at_risk).sum(axis=2) - (
+            by_force * (self.deaths / force)[:, None]
+        ).sum(axis=2)
+        return 2 * cost, 2 * gradient
 
     def _observed_curvature(self, solution: Solution) -> Floats:
         """The Hessian, by differences of the gradient along the axes of the expected curvature.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.fitting.coordinates import Coordinates, Formula
+from actuarial.fitting.optimiser import unit_diagonal
 from actuarial.numerics.arrays import Flags, Floats
 
 _SINGULAR = 1e-12
@@ -42,9 +43,7 @@ def precision(
         diagonal = curvature.diagonal(0, 1, 2)
         inert = ~(diagonal > 1e-250)
         scale = np.where(on_bound | inert, 0.0, diagonal**-0.5)
-        matrix = curvature * scale[:, :, None] * scale[:, None]
-        matrix.reshape(len(point), -1)[:, :: point.shape[1] + 1] = 1.0
-        roots, axes = np.linalg.eigh(matrix)
+        roots, axes = np.linalg.eigh(unit_diagonal(curvature, scale))
         flat = roots < _SINGULAR
         # Leaving out the flat directions keeps the errors of whatever the data do determine.
         root = axes * scale[:, :, None] * np.where(flat, 0.0, roots**-0.5)[:, None]

@@ -5,7 +5,7 @@ answer does not depend on its neighbours. scipy's optimisers take one problem a 
 calls would cost far more than the arithmetic (see benchmarks/).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -50,6 +50,14 @@ class Solution(NamedTuple):
     def take(self, rows: Ints | Flags) -> "Solution":
         return Solution(*(each[rows] for each in self))  # type: ignore[arg-type]
 
+    @staticmethod
+    def joined(parts: Sequence["Solution"]) -> "Solution":
+        return (
+            parts[0]
+            if len(parts) == 1
+            else Solution(*map(np.concatenate, zip(*parts, strict=True)))
+        )
+
     def put(self, rows: Ints | Flags, other: "Solution") -> None:
         for mine, theirs in zip(self, other, strict=True):
             mine[rows] = theirs
@@ -57,82 +65,102 @@ class Solution(NamedTuple):
 
 def minimise(problem: Problem, start: Floats, data: Ints, iterations: int = 500) -> Solution:
     """Descend from each row of `start`, on the data set that `data` gives for that row."""
+    finished = []
     with np.errstate(all="ignore"):
-        return _minimise(problem, start, data, iterations)
-
-
-def _minimise(problem: Problem, start: Floats, data: Ints, iterations: int) -> Solution:
-    box, count = problem.box, len(start)
-    point = np.minimum(np.maximum(start, box.lower), box.upper)
-    cost, gradient, curvature = _evaluate(problem, point, data)
-    result = Solution(
-        point.copy(), cost.copy(), curvature.copy(), np.zeros(count), np.zeros(count, bool)
-    )
-    live, size = np.arange(count), problem.size[data]
-    damping, idle = np.zeros(count), np.zeros(count)
-    for remaining in range(iterations, -1, -1):
-        tolerance = problem.tolerance * np.abs(cost) + 1e-22 * size
-        free = ~np.where(gradient > 0, point <= box.lower, point >= box.upper)
-        # With this ridge, a coordinate that has run off to where it no longer matters is at rest.
-        ridge = tolerance[:, None] / np.maximum(point * point, 1)
-        step = _solve(curvature, ridge, gradient, free)
-        shortfall = -0.5 * np.vecdot(gradient, step)
-        going = (shortfall > tolerance) & (idle < _IDLE_STEPS) & (remaining > 0)
-        if not going.all():
-            converged = (shortfall <= 1e-9 * np.abs(cost) + 1e-14 * size) & (cost < np.inf)
-            result.put(live, Solution(point, cost, curvature, shortfall, converged))
-            if not going.any():
+        descent = _Descent(problem, start, data)
+        for remaining in range(iterations, -1, -1):
+            going = descent.aim() & (remaining > 0)
+            count = np.count_nonzero(going)
+            if not count:
                 break
-            live, data, size, damping, idle = (
-                live[going],
-                data[going],
-                size[going],
-                damping[going],
-                idle[going],
-            )
-            point, cost, gradient, curvature = (
-                point[going],
-                cost[going],
-                gradient[going],
-                curvature[going],
-            )
-            free, ridge, step = free[going], ridge[going], step[going]
-        if damping.any():
+            if count < len(going):
+                finished.append((descent.rows[~going], descent.solution().take(~going)))
+                descent.keep(going)
+            descent.advance()
+        last = descent.solution()
+    if not finished:
+        return last
+    rows, parts = zip(*finished, (descent.rows, last), strict=True)
+    return Solution.joined(parts).take(np.argsort(np.concatenate(rows)))
+
+
+class _Descent:
+    """The rows still going. A single fit is mostly numpy's overhead, so calls are kept few."""
+
+    def __init__(self, problem: Problem, start: Floats, data: Ints) -> None:
+        self.problem, self.data, self.rows = problem, data, np.arange(len(start))
+        self.point = np.minimum(np.maximum(start, problem.box.lower), problem.box.upper)
+        self.cost, self.gradient, self.curvature = self._evaluate(self.point)
+        self.size = problem.size[data]
+        self.damping, self.idle = np.zeros(len(start)), np.zeros(len(start))
+
+    def keep(self, rows: Flags) -> None:
+        for name, value in vars(self).items():
+            if name != "problem":
+                setattr(self, name, value[rows])
+
+    def solution(self) -> Solution:
+        negligible = self.shortfall <= 1e-9 * abs(self.cost) + 1e-14 * self.size
+        converged = negligible & (self.cost < np.inf)
+        return Solution(self.point, self.cost, self.curvature, self.shortfall, converged)
+
+    def aim(self) -> Flags:
+        """Find the full Newton step, and say in which rows it is worth taking."""
+        box, point = self.problem.box, self.point
+        tolerance = self.problem.tolerance * abs(self.cost) + 1e-22 * self.size
+        self.free = np.where(self.gradient > 0, point > box.lower, point < box.upper)
+        # With this ridge, a coordinate that has run off to where it no longer matters is at rest.
+        self.ridge = tolerance[:, None] / (1 + point * point) + 1e-300
+        self.step = _solve(self.curvature, self.ridge, self.gradient, self.free)
+        self.shortfall: Floats = -0.5 * np.vecdot(self.gradient, self.step)
+        return np.logical_and(self.shortfall > tolerance, self.idle < _IDLE_STEPS)
+
+    def advance(self) -> None:
+        """Try the step, damped and kept in the box, and adjust the damping by how it went."""
+        box, gradient, curvature = self.problem.box, self.gradient, self.curvature
+        step, ridge = self.step, self.ridge
+        if np.count_nonzero(self.damping):
             # The second term restrains a coordinate that matters little here but may elsewhere.
-            ridge = ridge + damping[:, None] * (
-                curvature.diagonal(0, 1, 2) + np.abs(cost)[:, None] / box.unit**2
-            )
-            step = _solve(curvature, ridge, gradient, free)
-        trial = _keep_inside(box, point, step, gradient, curvature, ridge, free)
-        step = trial - point
-        promised = -np.vecdot(step, gradient + 0.5 * np.vecdot(curvature, step[:, None]))
-        new = _evaluate(problem, trial, data)
-        gained, noise = cost - new[0], 1e-15 * (size + 10 * np.abs(cost))
-        idle = np.where(gained > noise, 0, idle + 1)
-        damping = _adjust(damping, (gained + noise) / (np.abs(promised) + noise), idle)
-        worse = ~(gained >= -noise)
-        if worse.any():
-            for fresh, old in zip((trial, *new), (point, cost, gradient, curvature), strict=True):
+            stiffness = curvature.diagonal(0, 1, 2) + abs(self.cost)[:, None] / box.unit**2
+            ridge = ridge + self.damping[:, None] * stiffness
+            step = _solve(curvature, ridge, gradient, self.free)
+        trial = _keep_inside(box, self.point, step, gradient, curvature, ridge, self.free)
+        step = trial - self.point
+        promised = abs(np.vecdot(step, gradient + 0.5 * np.vecdot(curvature, step[:, None])))
+        new = self._evaluate(trial)
+        gained, noise = self.cost - new[0], 1e-15 * self.size + 1e-14 * abs(self.cost)
+        if np.count_nonzero(gained > 0.75 * promised + noise) == len(gained):
+            self.idle, self.damping = 0 * self.idle, self.damping / 5
+        else:
+            self.idle = np.where(gained > noise, 0, self.idle + 1)
+            self.damping = _adjust(self.damping, (gained + noise) / (promised + noise), self.idle)
+            worse = ~(gained >= -noise)
+            for fresh, old in zip(
+                (trial, *new), (self.point, self.cost, gradient, curvature), strict=True
+            ):
                 fresh[worse] = old[worse]
-        point, (cost, gradient, curvature) = trial, new
-    return result
+        self.point, (self.cost, self.gradient, self.curvature) = trial, new
+
+    def _evaluate(self, point: Floats) -> Evaluation:
+        """An impossible point has infinite cost and no slope."""
+        cost, gradient, curvature = self.problem.evaluate(point, self.data)
+        possible = np.isfinite(cost + np.vecdot(gradient, curvature.diagonal(0, 1, 2)))
+        if np.count_nonzero(possible) < len(possible):
+            cost[~possible], gradient[~possible], curvature[~possible] = np.inf, 0.0, 0.0
+        return cost, gradient, curvature
 
 
-def _evaluate(problem: Problem, point: Floats, data: Ints) -> Evaluation:
-    """An impossible point has infinite cost and no slope."""
-    cost, gradient, curvature = problem.evaluate(point, data)
-    possible = np.isfinite(cost + np.vecdot(gradient, curvature.diagonal(0, 1, 2)))
-    if not possible.all():
-        cost[~possible], gradient[~possible], curvature[~possible] = np.inf, 0.0, 0.0
-    return cost, gradient, curvature
+def unit_diagonal(matrix: Floats, scale: Floats, diagonal: float = 1.0) -> Floats:
+    """Each matrix with its rows and columns scaled, and its diagonal then set."""
+    scaled = np.multiply(matrix, scale[:, :, None] * scale[:, None], order="C")
+    scaled.reshape(len(scale), -1)[:, :: scale.shape[1] + 1] = diagonal
+    return scaled
 
 
 def _solve(curvature: Floats, ridge: Floats, gradient: Floats, free: Flags) -> Floats:
-    """The Newton step in the free coordinates, scaled to a unit diagonal so that it never fails."""
-    scale = free / np.sqrt(curvature.diagonal(0, 1, 2) + ridge + 1e-300)
-    matrix = curvature * scale[:, :, None] * scale[:, None]
-    count, width = gradient.shape
-    matrix.reshape(count, -1)[:, :: width + 1] = 1 + 1e-14
+    """The Newton step in the free coordinates, scaled so that the solution never fails."""
+    scale = free / np.sqrt(curvature.diagonal(0, 1, 2) + ridge)
+    matrix = unit_diagonal(curvature, scale, 1 + 1e-14)
     step: Floats = np.linalg.solve(matrix, (gradient * scale)[..., None])[..., 0] * -scale
     return step
 
@@ -156,7 +184,7 @@ def _keep_inside(
     for _ in range(point.shape[1]):
         inside = np.minimum(np.maximum(trial, lower), upper)
         out = inside != trial
-        if not out.any():
+        if not np.count_nonzero(out):
             break
         share = np.where(out, (inside - point) / (trial - point), np.inf)
         first = out & (share == share.min(axis=1, keepdims=True))
@@ -169,7 +197,5 @@ def _keep_inside(
 
 def _adjust(damping: Floats, ratio: Floats, idle: Floats) -> Floats:
     """Damp more where a step fell short of its promise, and less where it kept it."""
-    if ratio.min() > 0.75:
-        return damping / 5
     harder = np.maximum(damping, 1e-7 * (idle > 0) * (damping == 0) + 1e-12) * 2 ** (1 + idle)
     return np.where(ratio > 0.75, damping / 5, np.where(ratio > 0.25, damping, harder))

@@ -103,13 +103,8 @@ def select(data: Data, ages: AgeRange | None, usual: AgeRange | None = None) -> 
     whole = _usable(data)
     if ages is not None:
         lower, upper = age_range(ages)
-        first = data.ages[0]
-        last = data._edges[-1] if isinstance(data, LifeTable) else data.ages[-1]
-        if lower < first - AGE_SLACK or (upper > last and upper >= data.ages[-1] + data.widths[-1]):
-            raise AgeError(
-                f"Ages {lower:g} to {upper:g} go outside {data.name}, which covers {first:g} to "
-                f"{data.ages[-1]:g}. Choose ages within that range."
-            )
+        if lower < data.ages[0] - AGE_SLACK or upper > data.ages[-1]:
+            _require_within(data, lower, upper)
         whole = whole.part(_starting_within(whole.ages, lower, upper))
     elif usual is not None and len(whole.ages):
         if isinstance(data, Experience):
@@ -128,6 +123,16 @@ def select(data: Data, ages: AgeRange | None, usual: AgeRange | None = None) -> 
             "ages with no exposure do not count. Choose other ages."
         )
     return whole
+
+
+def _require_within(data: LifeTable | Experience, lower: float, upper: float) -> None:
+    """The last age may fall inside the last row, or on the age at which a table ends."""
+    end = data.ages[-1] + data.widths[-1] + (AGE_SLACK if isinstance(data, LifeTable) else 0)
+    if lower < data.ages[0] - AGE_SLACK or upper >= end:
+        raise AgeError(
+            f"Ages {lower:g} to {upper:g} go outside {data.name}, which covers {data.ages[0]:g} "
+            f"to {data.ages[-1]:g}. Choose ages within that range."
+        )
 
 
 def within(lives: Lives, ages: AgeRange | None) -> Lives:
@@ -168,7 +173,7 @@ def age_range(ages: object) -> AgeRange:
 
 
 def _starting_within(ages: Floats, lower: float, upper: float) -> slice:
-    return slice(ages.searchsorted(lower - AGE_SLACK), ages.searchsorted(upper + AGE_SLACK))
+    return slice(*ages.searchsorted((lower - AGE_SLACK, upper + AGE_SLACK)).tolist())
 
 
 def _usable(data: LifeTable | Experience) -> Sample:
@@ -186,6 +191,8 @@ def _usable(data: LifeTable | Experience) -> Sample:
             data.exposure,
             "initial" if data.initial else "central",
         )
+        if np.count_nonzero(data.exposure) == len(data.ages) and data.widths[-1] < math.inf:
+            return sample
         usable = data.exposure > 0
         usable[-1] &= data.widths[-1] < math.inf
     else:

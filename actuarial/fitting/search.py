@@ -21,7 +21,7 @@ def best_of(problem: Problem, starts: Floats, data: Ints) -> Solution:
         _best_of(problem, starts[part], data[part])
         for part in chunks(len(data), _ROWS_AT_ONCE // starts.shape[1])
     ]
-    return parts[0] if len(parts) == 1 else Solution(*map(np.concatenate, zip(*parts, strict=True)))
+    return Solution.joined(parts)
 
 
 def _best_of(problem: Problem, starts: Floats, data: Ints) -> Solution:

@@ -1,5 +1,6 @@
 """Users' numbers into checked arrays, and back."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
@@ -32,6 +33,8 @@ def as_floats(values: ArrayLike, what: str, *, infinite: bool = False) -> Floats
 
 def as_number(value: object, what: str) -> float:
     """`value` as one finite float."""
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
     array = as_floats(value, what)  # type: ignore[arg-type]
     if array.ndim:
         raise ArgumentError(f"The {what} must be one number, not {array.size} of them.")

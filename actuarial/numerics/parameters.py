@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, ClassVar, Self, TypeAlias, dataclass_transform
 
 import numpy as np
@@ -55,7 +56,7 @@ class Parameter:
     def linear(self) -> bool:
         return self.above == -math.inf and self.below == math.inf and not self._from_zero
 
-    @property
+    @cached_property
     def _from_zero(self) -> bool:
         return self.at_least == 0 and self.anchor is not None
 
