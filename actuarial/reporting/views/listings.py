@@ -7,7 +7,7 @@ from typing import NamedTuple
 from actuarial.data.catalogue import bundled_table, catalogue
 from actuarial.laws import known_laws
 from actuarial.readers import list_contents, search_soa
-from actuarial.readers.choosing import spelled
+from actuarial.readers.offers import spelled
 from actuarial.reporting.parts import Block, Column, Table
 from actuarial.reporting.view import View
 
