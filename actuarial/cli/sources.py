@@ -1,5 +1,6 @@
 """SOURCE, and the options that say which part of it is meant."""
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +12,13 @@ from actuarial.cli.options import pairs
 from actuarial.data import Experience, LifeTable, Lives
 from actuarial.errors import ActuarialError, ArgumentError
 from actuarial.readers import load_groups, load_table_or_experience
-from actuarial.readers.lives import group_lives, holds_lives, load_lives, reduce_lives
+from actuarial.readers.lives import (
+    TooManyLivesError,
+    group_lives,
+    holds_lives,
+    load_lives,
+    reduce_lives,
+)
 from actuarial.readers.saved import SavedFit, holds_saved_fit, load_saved
 
 Source = Annotated[
@@ -32,7 +39,7 @@ Close = Annotated[
 
 _LIVES_ONLY = ("entry", "exit", "died", "unit", "birth", "start", "end", "dayfirst", "drop_invalid")
 _LIVES_TOO = ("sheet", "sex", "where", "decimal")
-_LARGE_BYTES = 100_000_000
+_LARGE_BYTES = 50_000_000
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -151,7 +158,8 @@ class Selectors(TableSelectors):
             return super().load(source)
         size = Path(source).stat().st_size if Path(source).is_file() else 0
         if size < _LARGE_BYTES:
-            return load_lives(source, **self.given())
+            with suppress(TooManyLivesError):
+                return load_lives(source, **self.given())
         with progress_bar("Reading lives", size) as advance:
             marks = [0]
 

@@ -17,7 +17,7 @@ _FEWEST_NARROW_BINS = 2048
 
 
 def _bin_width(span: float, fewest: int) -> float:
-    """A power of 2, so that no bin straddles a whole age, where the force may jump."""
+    """A power of 2, so that whole ages are edges of the bins."""
     return 2.0 ** min(0, math.floor(math.log2(span / fewest)))
 
 
@@ -53,7 +53,7 @@ class ExactProblem:
 
     def solve(self) -> Solution:
         problem = Problem(
-            self._evaluate, self.coarse.coordinates.box, self.coarse.objective.size, 1e-14
+            self._evaluate, self.coarse.coordinates.box, self.coarse.objective.size, 1e-17
         )
         solution = minimise(problem, self.coarse.solve().point, np.zeros(1, np.intp))
         with np.errstate(all="ignore"):

@@ -14,7 +14,7 @@ def condense(points: Floats, width: float) -> tuple[Floats, Floats]:
     The points in each bin of `width` become the two-point Gauss rule of their own distribution.
     That is exact for cubics, and for any f where a bin has at most two distinct points. For
     e^(bx) the relative error is below (b·width)⁴/3000. Near 0, where f may be singular, the bins
-    narrow in proportion.
+    narrow in proportion. No bin straddles a whole number, where f may jump.
 
     >>> nodes, weights = condense(np.linspace(60, 61, 100_000), 1 / 64)
     >>> len(nodes), round(float(weights @ nodes**3 / np.sum(np.linspace(60, 61, 100_000) ** 3)), 12)
@@ -27,7 +27,7 @@ def condense(points: Floats, width: float) -> tuple[Floats, Floats]:
             1 + np.log(np.maximum(scaled[near], _SMALLEST) / _BINS_PER_FACTOR_E)
         )
         scaled[near] = graded
-    bins = np.floor(scaled).astype(np.intp)
+    bins = (np.floor(scaled) + np.floor(points)).astype(np.intp)
     bins -= bins.min()
     count = np.bincount(bins)
     divisor = np.maximum(count, 1)

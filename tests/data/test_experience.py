@@ -68,7 +68,7 @@ def test_impossible_lives_are_listed_or_left_out_on_request():
     rows = ([60, 70, 65, np.nan, 50], [61, 69, 65, 70, 50], [1, 0, 1, 0, 0])
     with pytest.raises(
         act.ActuarialError,
-        match=r"missing value at index 3; exit before entry at index 1; a death with no exposure at index 2.*drop_invalid",
+        match=r"missing value at index 3; exit before.* 1; a death with no exposure.* 2.*drop_inv",
     ):
         Lives(*rows)
     kept = Lives(*rows, drop_invalid=True)

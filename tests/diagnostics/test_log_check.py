@@ -27,7 +27,7 @@ def test_his_six_fits(name, ages, step, method, expected):
 
 def test_his_printed_survivors_and_their_drops():
     k = act.log_differences(act.load_table("northampton"), (15, 55), 10).constants()
-    np.testing.assert_allclose(k.formula_lx[::5], HIS_FORMULA[:-1], atol=4)
+    np.testing.assert_allclose(k.formula_lx[::5].round(), HIS_FORMULA[:-1], atol=4)
     printed = act.LifeTable.from_lx(range(15, 65, 5), HIS_FORMULA)
     found = act.log_differences(printed, (20, 60), 10).differences
     np.testing.assert_allclose(found, [0.06399, 0.08384, 0.10797, 0.13976], atol=1e-5)

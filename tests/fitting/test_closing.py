@@ -14,7 +14,7 @@ def test_a_kannisto_table_is_closed_by_its_own_law(law, step):
     table = KANNISTO.table(range(60, 95, step))
     closed, ages = table.close(law), np.arange(95, 119)
     assert closed.closed
-    assert closed.tpx(60, 35) == table.tpx(60, 35)
+    assert closed.lx(95) == table.lx(95)
     np.testing.assert_allclose(closed.qx(ages), KANNISTO.qx(ages), rtol=1e-6)
     assert closed.ex(120) == pytest.approx(KANNISTO.ex(120), rel=1e-6)
 

@@ -89,5 +89,5 @@ def test_channing_house_gives_the_known_answer(shared):
         drop_invalid=True,
     )
     fit = act.fit(lives, "gompertz")
-    assert fit.params == pytest.approx({"B": 2.505189e-5, "c": 1.1000125}, rel=1e-5)
+    assert fit.params == pytest.approx({"B": 2.505189e-5, "c": 1.1000125}, rel=1e-6)
     assert fit.log_likelihood == pytest.approx(-644.51069, abs=1e-5)
