@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from actuarial.numerics.arrays import Floats
+from actuarial.readers import limits
 from actuarial.readers.ages import OLDEST, Age, parse_age
 from actuarial.readers.grid import Grid
 from actuarial.readers.vocabulary import is_age_heading, quantity_of, says
@@ -46,6 +47,8 @@ def find_age_axes(grid: Grid) -> tuple[Grid, list[Axis]]:
 
 
 def _age_axes(grid: Grid) -> list[Axis]:
+    unit = "rows under a row of ages" if grid.turned else "columns"
+    limits.refuse_above(limits.COLUMNS, grid.cells.shape[1], unit, grid.where)
     found = [axis for at in range(grid.cells.shape[1]) if (axis := _as_axis(grid, at))]
     if named := [axis for axis in found if axis.named]:
         # The ages of a second panel may have lost their heading.

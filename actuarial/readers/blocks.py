@@ -45,6 +45,7 @@ def panels(grid: Grid, axes: list[Axis]) -> list[Panel]:
     has_figures = np.isfinite(grid.numbers).sum(axis=0) > 0
     has_figures[[axis.column for axis in axes]] = False
     kept, width = axes[:1], grid.cells.shape[1]
+
     for axis in axes[1:]:
         if has_figures[kept[-1].column : axis.column].any() and has_figures[axis.column :].any():
             kept.append(axis)

@@ -5,6 +5,7 @@ from actuarial.errors import ReadError
 FILE_BYTES = 100_000_000
 UNPACKED_BYTES = 400_000_000
 ROWS = 1_100_000
+COLUMNS = 50_000
 CELLS = 20_000_000
 
 

@@ -85,8 +85,10 @@ def _column_selectors(offer: Offer, pool: Sequence[Column]) -> Selectors:
             letters = {(c.letter, c.heading) for c in matching(pool, name)}
             if 0 < len(name) <= 60 and letters == {(column.letter, column.heading)}:
                 return name
-        shared = any(
-            c.letter == column.letter and c.heading != column.heading for c in offer.family
+        # Where a grouping column names the quantities, one letter holds them all.
+        shared = (
+            any(value in column.headings for value in column.keys.values())
+            and not column.grid.turned
         )
         return column.heading if shared else column.letter
 

@@ -107,11 +107,14 @@ class Query:
         return offers
 
     def select_columns(self, offer: Offer) -> list[Column]:
-        return select.select_columns(offer.column, self._select_pool)
+        return select.select_columns(
+            offer.column, self._select_pool.get(select.group_of(offer.column), [])
+        )
 
     @cached_property
-    def _select_pool(self) -> list[Column]:
-        return [column for column in self.contents.columns if column.duration is not None]
+    def _select_pool(self) -> dict[object, list[Column]]:
+        columns = self.contents.columns
+        return grouped((c for c in columns if c.duration not in (None, ULTIMATE)), select.group_of)
 
     def table(self, offers: Sequence[Offer]) -> LifeTable:
         offer = the_only(offers, self.pool)

@@ -15,15 +15,13 @@ ROWS = "rows"
 """The name in `where` that says whether rows are by "issue age" or "attained age"."""
 
 
-def select_columns(offered: Column, columns: Sequence[Column]) -> list[Column]:
-    """The select columns that go with an offered column, from the first policy year."""
-    select = [
-        column
-        for column in columns
-        if column.duration not in (None, ULTIMATE)
-        and (column.grid, column.sex) == (offered.grid, offered.sex)
-        and column.group_values == offered.group_values
-    ]
+def group_of(column: Column) -> object:
+    """What select rates share with their ultimate rates, which may be in another block."""
+    return column.grid.sheet, column.sex, column.group_values
+
+
+def select_columns(offered: Column, select: Sequence[Column]) -> list[Column]:
+    """Of a group's select columns, those that go with an offered one, from the first year."""
     beside = [c for c in select if (c.table, c.age_column) == (offered.table, offered.age_column)]
     earlier = [c for c in select if (c.table, c.age_column) < (offered.table, offered.age_column)]
     if select and not beside:

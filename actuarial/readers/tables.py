@@ -8,6 +8,7 @@ from actuarial.readers.column import Column
 from actuarial.readers.contents import Contents
 from actuarial.readers.offers import Offer, grouped
 from actuarial.readers.quantities import KINDS, not_mortality
+from actuarial.readers.select import group_of
 from actuarial.readers.vocabulary import ULTIMATE
 
 _NAMES = {
@@ -35,16 +36,12 @@ def table_offers(
                 [c for c in usable if c.quantity == kind] if stated else _taken_as(usable, kind)
             )
         offers += [Offer(column, family) for column in _best(_one_per_select_table(usable))]
-    ultimate = {_select_group(o.column) for o in offers if o.column.duration == ULTIMATE}
+    ultimate = {group_of(o.column) for o in offers if o.column.duration == ULTIMATE}
     return [
         offer
         for offer in offers
-        if offer.column.duration in (None, ULTIMATE) or _select_group(offer.column) not in ultimate
+        if offer.column.duration in (None, ULTIMATE) or group_of(offer.column) not in ultimate
     ]
-
-
-def _select_group(column: Column) -> object:
-    return column.grid.sheet, column.sex, column.group_values
 
 
 def _taken_as(columns: list[Column], kind: str) -> list[Column]:
@@ -82,7 +79,8 @@ def _best(columns: list[Column]) -> list[Column]:
             return found[:1] if found and len(named) == 1 else named
     unnamed = [c for c in columns if not c.quantity and c.shape]
     found = next(filter(None, ([c for c in columns if c.quantity == kind] for kind in KINDS)), [])
-    return [column for column in columns if column in found + unnamed]
+    best = {*found, *unnamed}
+    return [column for column in columns if column in best]
 
 
 def nothing_offered(contents: Contents, wanted: Sequence[Column], kind: str | None) -> ReadError:

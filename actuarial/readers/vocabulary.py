@@ -74,7 +74,7 @@ def quantity_of(text: str) -> Claim:
     ['lx', 'Lx', 'qx', 'other']
     """
     named = next((key for key in _lists()["quantity"] if says(text, f"quantity.{key}")), "")
-    plain = unaccented(text)
+    plain = re.sub(r"^(n ?)?([a-zA-Z]) x$", r"\2x", unaccented(text))
     symbol = None if _RATIO.search(plain) else _SYMBOL.search(plain)
     symbol = symbol or re.match(
         r"(?:n|10+ ?)?(mu|μ|[qpldeQLDE])(?:$|[ _(\[])", plain if not named else ""
