@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +27,7 @@ def fit(
     method: str = LEAST_SQUARES,
     weights: Weights = None,
     fixed: Mapping[str, float] | None = None,
-    free: Iterable[str] = (),
+    free: str | Sequence[str] = (),
     origin: float | None = None,
     holdout: float | None = None,
     until: float | None = None,
@@ -40,7 +40,7 @@ def fit(
     """Fit a growth curve to values `y` at times `t`, in any units and any order.
 
     Least squares minimises Σ w·(y − N(t))², and needs no start values. `weights="relative"` is
-    w = 1/y². `fixed={"K": 200}` holds a parameter, and `free=["L"]` frees the floor. `origin` is
+    w = 1/y². `fixed={"K": 200}` holds a parameter, and `free="L"` frees the floor. `origin` is
     T, by default the first time. `holdout=2010` fits up to 2010 and scores the rest. `until`,
     `level` and `source` are for reports. `points`, `start` and `steps` belong to named methods.
 
@@ -80,17 +80,17 @@ def fit(
     return result
 
 
-def _freed(free: Iterable[str]) -> list[str]:
-    names = [] if free is None else list(free) if isinstance(free, Iterable) else [free]
+def _freed(free: object) -> list[object]:
+    names = list(free) if isinstance(free, list | tuple | set) else [] if free is None else [free]
     if any(name != "L" for name in names):
         raise ArgumentError(
-            f'Only the floor L is held unless freed. Give free=["L"], not {free!r:.40}.'
+            f'Only the floor L is held unless freed. Give free="L", not {free!r:.40}.'
         )
     return names
 
 
 def _with_floor(
-    family: type[Curve], data: Observations, held: dict[str, float], freed: list[str]
+    family: type[Curve], data: Observations, held: dict[str, float], freed: list[object]
 ) -> dict[str, float]:
     """Hold L at 0 unless told otherwise, and refuse values that the curve cannot take."""
     has_floor = any(each.name == "L" for each in family.parameters)
@@ -106,7 +106,7 @@ def _with_floor(
         )
     if not freed and "L" not in held:
         remedy = (
-            'Give free=["L"], or fixed={"L": 0} if it is noise.'
+            'Give free="L", or fixed={"L": 0} if it is noise.'
             if has_floor
             else "Choose a curve with a floor L."
         )

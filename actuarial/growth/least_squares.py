@@ -24,6 +24,7 @@ from actuarial.numerics.arrays import Floats, Ints
 _ONLY = np.zeros(1, dtype=np.intp)
 _SEARCHED = 200
 """A longer series is searched on this many means of neighbours, and then finished in full."""
+_RIVAL_STARTS = 8
 _HEADROOM = np.array([-0.2, -0.05, 0.002, 0.02, 0.1, 0.3, 1, 3, 20, 1e4])
 """Trial ceilings: how far above the largest value, as a share of the whole rise."""
 
@@ -103,9 +104,9 @@ class Squares:
         values = self.coordinates.values(point)
         return self.family(**{name: np.ravel(each)[0] for name, each in values.items()})
 
-    def starts(self) -> Floats:
+    def starts(self, levels: Named | None = None) -> Floats:
         """The best trial for each ceiling and for each of the likelier shapes, the best first."""
-        levels, shapes = self._levels(), self.family._shapes(self.tau)
+        levels, shapes = levels or self._levels(), self.family._shapes(self.tau)
         counts = [max(map(len, each.values()), default=1) for each in (levels, shapes)]
         level, shape = np.indices(counts).reshape(2, -1)
         trial: Named = {name: each[level, None] for name, each in levels.items()}
@@ -143,17 +144,20 @@ class Squares:
         return {name: (tops if name == "K" else tops - floors).ravel(), "L": floors.ravel()}
 
     def solve(self, near: Curve | None = None) -> Optimum | None:
-        starts = self.starts() if len(self.data) <= _SEARCHED else self._thinned().starts()
+        searched = self if len(self.data) <= _SEARCHED else self._thinned()
+        starts = searched.starts()
         if near is not None:
             point = self.coordinates.points(near.params, 1)[0]
-            starts = np.vstack([starts, point[np.isfinite(point).all(axis=1)]])
+            starts = np.vstack([starts[:_RIVAL_STARTS], point[np.isfinite(point).all(axis=1)]])
         if not len(starts):
             return None
-        if len(self.data) <= _SEARCHED:
-            found = best_of(self.problem, starts[None], _ONLY)
-        else:
-            rough = best_of(self._thinned().problem, starts[None], _ONLY)
-            found = minimise(self.problem, rough.point, _ONLY)
+        found = best_of(searched.problem, starts[None], _ONLY)
+        if self.family._rugged and near is None:
+            values = self.coordinates.values(found.point)
+            again = searched.starts({name: np.ravel(values[name]) for name in self._levels()})
+            found = best_of(searched.problem, np.vstack([found.point, again])[None], _ONLY)
+        if searched is not self:
+            found = minimise(self.problem, found.point, _ONLY)
         return Optimum(self, found) if found.cost[0] < np.inf else None
 
     def _thinned(self) -> Squares:

@@ -134,12 +134,7 @@ class GrowthFit(Viewable):
     def holdout(self) -> Accuracy | None:
         """The same for the forecast of the points that were held out, if any."""
         later = self.data.take(self.data.t > self.fitted_span[1])
-        if not len(later):
-            return None
-        stochastic = self._outcome.extra
-        return accuracy(
-            later.y, self._forecast(later.t)["forecast"] if stochastic else self.curve(later.t)
-        )
+        return accuracy(later.y, self._expected(later.t)) if len(later) else None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -251,6 +246,22 @@ class GrowthFit(Viewable):
         # Sums of steps such as 0.1 stray from the times that a user would type.
         return np.round(times, 9 - math.floor(math.log10(step)))
 
+    @property
+    def _stochastic(self) -> bool:
+        """Whether the forecast runs from the last value, and not along the curve."""
+        return bool(self._outcome.extra)
+
+    def _expected(self, t: Floats) -> Floats:
+        expected: Floats = self._forecast(t)["forecast"] if self._stochastic else self.curve(t)
+        return expected
+
+    @property
+    def _anchorable(self) -> bool:
+        data = self._task.data
+        return (
+            not self._stochastic and min(*data.y[data.t == data.t[-1]], self.curve(data.t[-1])) > 0
+        )
+
     def _anchor(self, t: Floats) -> Floats:
         data = self._task.data
         if (t < data.t[-1]).any():
@@ -258,10 +269,11 @@ class GrowthFit(Viewable):
                 f"An anchored forecast runs on from the last fitted time, {data.t[-1]:g}. Ask for "
                 "later times."
             )
-        if self._outcome.extra:  # A stochastic forecast starts from the last value already.
-            return np.ones(len(t))
+        if not self._anchorable:
+            raise FitError(
+                "An anchored forecast needs a last value above 0, and a stochastic forecast starts "
+                "from it already. Use the plain forecast."
+            )
         last, fitted = data.y[data.t == data.t[-1]].mean(), self.curve(data.t[-1])
-        if not (last > 0 and fitted > 0):
-            raise FitError("An anchored forecast needs a last value above 0. Use the plain one.")
         factor: Floats = (last / fitted) ** (1 / np.maximum((t - data.t[-1]) / data.usual_step, 1))
         return factor

@@ -87,6 +87,8 @@ class Curve(Parametric, ABC):
     """Separate parts of the domain, each as changes to the parameters' declarations."""
     _breadth: ClassVar[int] = 8
     """How many of the `_shapes` the search follows up."""
+    _rugged: ClassVar[bool] = False
+    """Whether the shapes are tried a second time, under the ceiling that the first round found."""
 
     if TYPE_CHECKING:  # Each curve declares its own parameters, in its own order.
 

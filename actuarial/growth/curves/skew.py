@@ -119,6 +119,7 @@ class SkewLogistic(_Regression):
     _skews: ClassVar[tuple[_Skew, ...]]
     _local: ClassVar[tuple[str, ...]] = ("a", "q")
     _breadth = 40
+    _rugged = True
 
     def _each(self, tau: Floats) -> Iterator[tuple[str, Values, Values, Jet]]:
         for u, suffix in self._skews:

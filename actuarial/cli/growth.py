@@ -1,0 +1,144 @@
+"""`growth`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from actuarial.cli.options import age_range, number, pairs
+from actuarial.cli.output import Output
+from actuarial.cli.sources import _option
+from actuarial.errors import ArgumentError
+from actuarial.growth import compare
+from actuarial.growth.curves.curve import CURVES
+from actuarial.growth.methods import LEAST_SQUARES, METHODS
+from actuarial.readers import load_series, load_table
+from actuarial.readers.series import Series
+from actuarial.reporting.views.growth import GrowthView
+
+
+@dataclass(frozen=True)
+class SeriesSelectors:
+    time: Annotated[str | None, _option("NAME", "The times: a column's heading or letter.")] = None
+    column: Annotated[str | None, _option("NAME", "The values: a column's heading or letter.")] = (
+        None
+    )
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None
+    where: Annotated[
+        list[str] | None, _option("NAME=VALUE", "Keep the rows with this value. Repeatable.")
+    ] = None
+    decimal: Annotated[
+        str | None, _option("MARK", "The decimal mark, where a file could have either.")
+    ] = None
+
+    def load(self, source: str) -> Series:
+        if Path(source).suffix or Path(source).expanduser().exists() or any(vars(self).values()):
+            where = pairs(self.where, "--where", "Country=Chile")
+            return load_series(
+                source, self.sheet, self.time, self.column, where, decimal=self.decimal
+            )
+        table = load_table(source)
+        return Series(
+            table.ages, table.lx(table.ages), "age", f"lx of {table.name}", table.provenance
+        )
+
+
+def growth(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="SOURCE",
+            help="A file of times and values, or a bundled table for its lx.",
+            show_default=False,
+        ),
+    ],
+    output: Output,
+    selectors: SeriesSelectors,
+    curve: Annotated[
+        list[str] | None,
+        _option(
+            "NAME",
+            f"Repeatable: {', '.join(CURVES)}. [default: exponential, logistic, gompertz and "
+            "richards]",
+        ),
+    ] = None,
+    until: Annotated[float | None, _option("TIME", "Forecast up to this time.")] = None,
+    times: Annotated[str | None, _option("FIRST-LAST", "Use only these times.")] = None,
+    holdout: Annotated[
+        float | None, _option("TIME", "Fit up to this time, and score the rest.")
+    ] = None,
+    method: Annotated[str, _option("NAME", f"{', '.join(METHODS)}.")] = LEAST_SQUARES,
+    fix: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--fix", "--fixed", metavar="NAME=VALUE", help="Hold a parameter. Repeatable."
+        ),
+    ] = None,
+    free: Annotated[str | None, _option("L", "Fit the floor L, which is otherwise 0.")] = None,
+    weights: Annotated[
+        str | None, _option("relative", "Minimise errors relative to the values.")
+    ] = None,
+    origin: Annotated[
+        float | None, _option("TIME", "The origin T. [default: the first time]")
+    ] = None,
+    level: Annotated[str, _option("SHARE", "The confidence level.")] = "95%",
+    points: Annotated[
+        str | None, _option("T1,T2,T3", "three-points: the times to pass through.")
+    ] = None,
+    start: Annotated[
+        list[str] | None,
+        _option(
+            "NAME=VALUE:STEP", "theta and quadratic: a first value and its half-width. Repeatable."
+        ),
+    ] = None,
+    steps: Annotated[
+        int | None, _option("N", "theta and quadratic: take just so many steps.")
+    ] = None,
+) -> None:
+    """Fit growth curves to a population or any other series, and forecast it.
+
+    \b
+    Examples:
+      actuarial growth census.csv --until 2050 --plot census.png
+      actuarial growth census.csv --curve logistic --curve skew-gamma --holdout 1900
+      actuarial growth census.csv --method stochastic --report census.xlsx
+      actuarial growth carlisle --times 20-90 --curve gompertz
+    """
+    import pandas as pd
+
+    output.check(source)
+    series = selectors.load(source)
+    first, last = age_range(times, "--times") or (series.t.min(), series.t.max())
+    kept = (series.t >= first) & (series.t <= last)
+    fits = compare(
+        pd.Series(series.t[kept], name=series.time_name),
+        pd.Series(series.y[kept], name=series.value_name),
+        curve or None,
+        method=method,
+        weights=weights,
+        fixed={name: number(text, "--fix") for name, text in pairs(fix, "--fix", "K=200").items()},
+        free=free or (),
+        origin=origin,
+        holdout=holdout,
+        until=until,
+        level=number(level, "--level"),
+        points=points and [number(each, "--points") for each in points.split(",")],
+        start={name: _start(text) for name, text in pairs(start, "--start", "H=198:7").items()}
+        or None,
+        steps=steps,
+        source=series.provenance,
+    )
+    output.send(GrowthView(fits))
+    if any(each.converged is False for each in fits):
+        raise typer.Exit(1)
+
+
+def _start(text: str) -> tuple[float, float]:
+    value, colon, width = text.partition(":")
+    if not colon:
+        raise ArgumentError(
+            f"Cannot read {text!r} in --start. Give a value and a half-width, such as --start "
+            "H=198:7."
+        )
+    return number(value, "--start"), number(width, "--start")
