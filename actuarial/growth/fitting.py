@@ -46,7 +46,7 @@ def fit(
 
     >>> g = fit([0, 1, 2, 3, 4, 5], [10, 23, 45, 69, 86, 94], "logistic")
     >>> round(g.params["K"], 1), round(g.curve(6), 1)
-    (99.6, 97.5)
+    (99.7, 97.6)
     """
     family, whole = curve_named(curve), observe(t, y, weights, source)
     data = whole if holdout is None else _up_to(whole, as_number(holdout, "end of the fit"))

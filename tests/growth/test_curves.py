@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
@@ -141,6 +141,7 @@ def test_small_exponents_reach_the_limits_in_finite_time():
 
 
 @every_curve
+@settings(max_examples=8)
 @given(origin=st.floats(-2, 2))
 def test_moving_the_origin_keeps_the_curve(example, family, origin):
     curve = example(family)

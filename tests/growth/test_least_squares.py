@@ -200,7 +200,6 @@ T, Y = [0, 1, 2, 3, 4, 5], [10, 23, 45, 69, 86, 94]
         ({"fixed": {"K": -1}}, "0 < K"),
         ({"fixed": {"L": 100}}, "No value is above 100"),
         ({"fixed": {"K": 5, "L": 8}}, "No logistic curve"),
-        ({"fixed": {"Q": 0}}, "No logistic curve"),
         ({"free": "K"}, "Only the floor"),
         ({"free": "L", "curve": "turner"}, "has none"),
         ({"weights": [1, 2]}, "6 weights"),

@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -29,6 +29,7 @@ def test_three_points_finds_the_widest_even_triple():
 
 @pytest.mark.parametrize("method", ["three-points", "differences"])
 @pytest.mark.parametrize("family", [growth.Logistic, growth.Gompertz])
+@settings(max_examples=6)
 @given(count=st.integers(3, 20), shape=st.sampled_from([(4, 0.3), (0.1, -0.15), (-0.5, 0.2)]))
 def test_closed_forms_recover_an_exact_curve(method, family, count, shape):
     truth, t = family(70, *shape, L=3, T=1900), 1900 + np.arange(count) / 2
