@@ -32,6 +32,9 @@ def _least_squares(task: Task) -> Outcome:
         for flags in (errors.on_bound, errors.unidentified)
     )
 
+    # Errors that took a runaway ceiling as fixed would be far too small.
+    runaway = curve._ceiling in names and not errors.quotable[names.index(curve._ceiling)]
+
     def warnings() -> Iterator[str]:
         if not optimum.converged:
             yield (
@@ -63,7 +66,7 @@ def _least_squares(task: Task) -> Outcome:
         stderr={
             name: float(error)
             for name, error, quotable in zip(names, errors.stderr, errors.quotable, strict=True)
-            if quotable
+            if quotable and not runaway
         },
         freedom=optimum.freedom,
         converged=optimum.converged,

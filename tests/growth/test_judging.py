@@ -72,7 +72,7 @@ def test_forecast_limits_cover_simulated_futures(last, runs, least):
 def test_a_ceiling_that_the_data_never_approach_is_not_quoted(sri_lanka, name):
     g = growth.fit(*sri_lanka, name)
     assert "do not pin down the ceiling K" in g.warnings[0]
-    assert (g.converged, g.ceiling, "K" in g.stderr) == (True, None, False)
+    assert (g.converged, g.ceiling, g.stderr) == (True, None, {})
     with pytest.raises(act.ActuarialError, match="pin down"):
         g.nonlinearity()
 

@@ -27,7 +27,7 @@ from actuarial.reporting.view import View, rows_of
 from actuarial.reporting.views.growth_tables import (
     LOOSE,
     NonlinearityView,
-    ceiling_words,
+    ceiling_cell,
     measured,
     parameters,
     record_of,
@@ -105,7 +105,7 @@ class GrowthView(View[GrowthFit | GrowthComparison], of=[GrowthFit, GrowthCompar
             Column("AICc", [fit.aicc for fit in fits], decimals(2)),
             *errors("accuracy"),
             Column("Converged", [fit.converged for fit in fits]),
-            Column("Ceiling", list(map(ceiling_words, fits))),
+            Column("Ceiling", list(map(ceiling_cell, fits)), self.style),
         ]
         title = (
             "Fit"
@@ -150,7 +150,7 @@ class GrowthView(View[GrowthFit | GrowthComparison], of=[GrowthFit, GrowthCompar
 
     @property
     def _forecast_title(self) -> str:
-        return f"Forecast: {self.best.curve.name}" + f", with its ceiling {LOOSE}" * bool(
+        return f"Forecast: {self.best.curve.name}" + f", ceiling {LOOSE}" * bool(
             self.best._outcome.loose
         )
 
@@ -207,17 +207,39 @@ class GrowthView(View[GrowthFit | GrowthComparison], of=[GrowthFit, GrowthCompar
             )
         bands = []
         if "lower" in forecast:
-            t, lower, upper = (forecast[key] for key in ("t", "lower", "upper"))
+            ahead, lower, upper = (forecast[key] for key in ("t", "lower", "upper"))
             shade = curves[-1].colour if stochastic else 1
-            bands.append(Band(f"{100 * best.level:g}% limits", t, lower, upper, shade))
-        observed = Series("Observed", fitted["t"], fitted["observed"], "points")
-        residuals = Series("Residual", fitted["t"], fitted["residual"], "points", 1)
+            bands.append(Band(f"{100 * best.level:g}% limits", ahead, lower, upper, shade))
+        t, used = fitted["t"], data.t <= best.fitted_span[1]
+
+        def points(key: str) -> list[Series]:
+            if used.all():
+                return [Series(fitted[key].heading, t, fitted[key], "points")]
+            parts = ((fitted[key].heading, used, 0), ("Held out", ~used, _CURVES_DRAWN + 1))
+            return [
+                Series(
+                    name,
+                    t,
+                    Column(name, np.where(rows, fitted[key].values, np.nan), self.style),
+                    "points",
+                    shade,
+                )
+                for name, rows, shade in parts
+            ]
+
         return [
             Chart(
-                self._forecast_title, data.time_name, data.value_name, [observed, *curves], bands
+                self._forecast_title,
+                data.time_name,
+                data.value_name,
+                [*points("observed"), *curves],
+                bands,
             ),
             Chart(
-                f"Residuals: {best.curve.name}", data.time_name, "Observed less fitted", [residuals]
+                f"Residuals: {best.curve.name}",
+                data.time_name,
+                "Observed less fitted",
+                points("residual"),
             ),
         ]
 

@@ -25,14 +25,14 @@ _REGRESSION = {"a": "the regression's intercept", "b": "its slope", "sigma": "it
 
 
 def value_format(fit: GrowthFit) -> Format:
-    """About five figures for the largest value."""
-    places = 4 - math.floor(math.log10(fit.data.height))
+    """About six figures for the largest value."""
+    places = 5 - math.floor(math.log10(fit.data.height))
     return WHOLE if places <= 0 else decimals(places) if places <= 8 else SIGNIFICANT
 
 
-def ceiling_words(fit: GrowthFit) -> str:
+def ceiling_cell(fit: GrowthFit) -> float | str:
     if fit.ceiling is not None:
-        return shown(fit.ceiling, value_format(fit))
+        return fit.ceiling
     return LOOSE if fit._outcome.loose else "none"
 
 
@@ -48,7 +48,7 @@ def parameters(fit: GrowthFit) -> Table:
         elif name == curve._ceiling and fit._outcome.loose:
             meanings[name] += f"; {LOOSE}"
             estimates[name] = None
-        elif fit.converged is not None and name not in found:
+        elif fit.converged is not None and found and name not in found:
             meanings[name] += "; not identified"
     columns = [
         Column("Parameter", list(estimates)),
