@@ -74,8 +74,9 @@ def fit(
     result = GrowthFit(whole, horizon, level, task, estimate(task))
     if origin is not None and origin != result.curve.T:
         raise ArgumentError(
-            f"At origin={origin:g} the {family.name} curve is at or too near its limit to be "
-            f"described from there. Give an origin such as {result.curve.T:g}."
+            f"The {family.name} curve cannot be described accurately from origin={origin:g}, where "
+            "it is too near a limit or too far from the data. Give an origin such as "
+            f"{result.curve.T:g}."
         )
     return result
 
