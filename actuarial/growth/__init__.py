@@ -8,15 +8,10 @@
 
 from actuarial.growth.comparison import GrowthComparison, compare
 from actuarial.growth.curves.curve import Curve
-from actuarial.growth.curves.equations import (
-    Bertalanffy,
-    Blumberg,
-    GeneralizedLogistic,
-    HyperGompertz,
-    Turner,
-)
+from actuarial.growth.curves.equations import HyperGompertz
 from actuarial.growth.curves.sigmoids import Exponential, Gompertz, Logistic, Richards, RickettsHead
 from actuarial.growth.curves.skew import Organic, PearlReed, SkewAlpha, SkewBeta, SkewGamma
+from actuarial.growth.curves.tsoularis import Bertalanffy, Blumberg, GeneralizedLogistic, Turner
 from actuarial.growth.fitting import fit
 from actuarial.growth.result import GrowthFit
 
