@@ -4,37 +4,101 @@
 >>> fit = act.fit(act.load_table("carlisle"), "makeham", ages=(20, 90))
 >>> round(fit.params["c"], 4)
 1.0907
-
-The names listed here are the public interface. Each loads on first use, so that the command
-line starts quickly.
 """
 
-from importlib import import_module
+from actuarial import growth
+from actuarial.data import Experience, LifeTable, Lives
+from actuarial.diagnostics import (
+    actual_vs_expected,
+    graduation_tests,
+    log_differences,
+    whittaker_henderson,
+)
+from actuarial.errors import ActuarialError
+from actuarial.fitting import Comparison, Fit, bootstrap, compare, fit, fit_many
+from actuarial.laws import (
+    Beard,
+    GeneralizedLogistic,
+    Gompertz,
+    HeligmanPollard,
+    Kannisto,
+    Law,
+    Makeham,
+    Perks,
+    Siler,
+    Thiele,
+    Weibull,
+    gm,
+    parameter,
+)
+from actuarial.readers import load_experience, load_groups, load_series, load_table
+from actuarial.readers.lives import group_lives, load_lives, reduce_lives
+from actuarial.readers.saved import load_law
+from actuarial.reporting import save_fit, write_report
+from actuarial.survival import SurvivalModel
+from actuarial.valuation import (
+    Basis,
+    accommodated_annuity,
+    accommodated_ratio,
+    add_force,
+    blend,
+    equivalent_age,
+    joint_life,
+    last_survivor,
+    rate_age,
+    scale_mortality,
+)
 
 __version__ = "1.0.0"
 
-_HOMES = {
-    "errors": "ActuarialError",
-    "survival": "SurvivalModel",
-    "data": "Experience LifeTable Lives",
-    "laws": "Beard GeneralizedLogistic Gompertz HeligmanPollard Kannisto Law Makeham Perks Siler "
-    "Thiele Weibull gm parameter",
-    "fitting": "Comparison Fit bootstrap compare fit fit_many",
-    "diagnostics": "actual_vs_expected graduation_tests log_differences whittaker_henderson",
-    "valuation": "Basis accommodated_annuity accommodated_ratio add_force blend equivalent_age "
-    "joint_life last_survivor rate_age scale_mortality",
-    "readers": "load_experience load_groups load_table",
-    "readers.lives": "load_lives reduce_lives",
-    "readers.saved": "load_law",
-    "reporting": "save_fit write_report",
-}
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
-
-
-def __getattr__(name: str) -> object:
-    if name == "growth":
-        return import_module("actuarial.growth")
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'actuarial' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"actuarial.{_HOME_OF[name]}"), name)
-    return value
+__all__ = [
+    "ActuarialError",
+    "Basis",
+    "Beard",
+    "Comparison",
+    "Experience",
+    "Fit",
+    "GeneralizedLogistic",
+    "Gompertz",
+    "HeligmanPollard",
+    "Kannisto",
+    "Law",
+    "LifeTable",
+    "Lives",
+    "Makeham",
+    "Perks",
+    "Siler",
+    "SurvivalModel",
+    "Thiele",
+    "Weibull",
+    "accommodated_annuity",
+    "accommodated_ratio",
+    "actual_vs_expected",
+    "add_force",
+    "blend",
+    "bootstrap",
+    "compare",
+    "equivalent_age",
+    "fit",
+    "fit_many",
+    "gm",
+    "graduation_tests",
+    "group_lives",
+    "growth",
+    "joint_life",
+    "last_survivor",
+    "load_experience",
+    "load_groups",
+    "load_law",
+    "load_lives",
+    "load_series",
+    "load_table",
+    "log_differences",
+    "parameter",
+    "rate_age",
+    "reduce_lives",
+    "save_fit",
+    "scale_mortality",
+    "whittaker_henderson",
+    "write_report",
+]

@@ -16,7 +16,12 @@ def main(folder):
 
     book = act.load_experience("simulated-experience", sex="female", year=2022)
     graduation = act.compare(book, ["gompertz", "makeham", "perks"])
-    act.write_report(graduation, folder / "simulated-experience.xlsx", interest=0.04, standard=act.load_table("sult"))
+    act.write_report(
+        graduation,
+        folder / "simulated-experience.xlsx",
+        interest=0.04,
+        standard=act.load_table("sult"),
+    )
 
 
 if __name__ == "__main__":

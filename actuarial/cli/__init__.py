@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from actuarial import __version__
-from actuarial.cli import catalogue, fitting, tables, valuing
+from actuarial.cli import catalogue, fitting, growth, tables, valuing
 from actuarial.cli.options import command
 
 app = typer.Typer(
@@ -44,6 +44,7 @@ for _function in (
     tables.check,
     fitting.fit,
     valuing.value,
+    growth.growth,
 ):
     app.command()(command(_function))
 

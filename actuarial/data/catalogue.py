@@ -1,36 +1,46 @@
-"""The bundled life tables."""
+"""The bundled life tables and simulated data."""
 
 import tomllib
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from actuarial.data.provenance import Provenance
 from actuarial.data.table import LifeTable
-from actuarial.errors import unknown_name
 
 
-def bundled_folder() -> Path:
-    """Inside the package in a wheel; beside it in a checkout or an editable install."""
-    package = Path(__file__).resolve().parent.parent
-    return package / "bundled" if (package / "bundled").is_dir() else package.parent / "tables"
+class Bundled(NamedTuple):
+    path: Path
+    title: str
+    quantity: str
+    """For a life table, lx or qx; otherwise experience or lives."""
+    origin: str
+
+    @property
+    def is_table(self) -> bool:
+        return self.quantity in ("lx", "qx")
+
+    def table(self) -> LifeTable:
+        ages, values = np.loadtxt(self.path, delimiter=",", skiprows=1, unpack=True)
+        build = LifeTable.from_lx if self.quantity == "lx" else LifeTable.from_qx
+        provenance = Provenance(self.origin, quantity=self.quantity)
+        return replace(build(ages, values, name=self.title), provenance=provenance)
 
 
 @cache
-def catalogue() -> dict[str, dict[str, str]]:
-    """The title, origin and column of each bundled table, by name."""
-    return tomllib.loads((bundled_folder() / "catalogue.toml").read_text(encoding="utf-8"))
+def catalogue() -> dict[str, Bundled]:
+    """The files are inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    folder = package / "bundled" if (package / "bundled").is_dir() else package.parent / "tables"
+    entries = tomllib.loads((folder / "catalogue.toml").read_text(encoding="utf-8"))
+    return {name: Bundled(folder / f"{name}.csv", **entry) for name, entry in entries.items()}
 
 
-def bundled_table(name: str) -> LifeTable:
-    if name not in catalogue():
-        raise unknown_name("table", name, catalogue())
-    entry, path = catalogue()[name], bundled_folder() / f"{name}.csv"
-    ages, values = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
-    build = LifeTable.from_lx if entry["quantity"] == "lx" else LifeTable.from_qx
-    return replace(
-        build(ages, values, name=entry["title"]),
-        provenance=Provenance(entry["origin"], quantity=entry["quantity"]),
-    )
+def find_bundled(source: object) -> Bundled | None:
+    """What `source` names, in any case and with spaces or underscores for hyphens."""
+    if not isinstance(source, str):
+        return None
+    return catalogue().get("-".join(source.lower().replace("_", " ").split()))

@@ -113,7 +113,8 @@ class _Descent:
         self.ridge = tolerance[:, None] / (1 + point * point) + 1e-300
         self.step = _solve(self.curvature, self.ridge, self.gradient, self.free)
         self.shortfall: Floats = -0.5 * np.vecdot(self.gradient, self.step)
-        return np.logical_and(self.shortfall > tolerance, self.idle < _IDLE_STEPS)
+        going: Flags = (self.shortfall > tolerance) & (self.idle < _IDLE_STEPS)
+        return going
 
     def advance(self) -> None:
         """Try the step, damped and kept in the box, and adjust the damping by how it went."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from actuarial.data.catalogue import find_bundled
 from actuarial.errors import ReadError
 from actuarial.readers.axes import find_age_axes
 from actuarial.readers.choosing import pick_sheet
@@ -25,7 +26,8 @@ class Contents:
         self, source: Source, sheet: str | int | None = None, decimal: str | None = None
     ) -> None:
         name = source if isinstance(source, str) and source[:4].lower() == "soa:" else None
-        path = soa_path(name) if name else source
+        self.bundled = find_bundled(source)
+        path = soa_path(name) if name else self.bundled.path if self.bundled else source
         grids = read_grids(path, decimal)
         sexes = sex_letters([grid.sheet for grid in grids])
         grids = pick_sheet(grids, sheet)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from actuarial.data import Experience, LifeTable
-from actuarial.data.catalogue import bundled_table, catalogue
+from actuarial.data.catalogue import catalogue, find_bundled
 from actuarial.errors import ActuarialError, ArgumentError, ReadError, unknown_name
 from actuarial.readers.choosing import Year, key_name, key_value, plain
 from actuarial.readers.column import Column
@@ -171,17 +171,18 @@ def _query(path: Source, exposure_path: Source | None, selectors: dict[str, Any]
 
 def bundled(query: Query) -> LifeTable | None:
     """The bundled table that a query names, or None if it names something else."""
-    name = query.path
-    if not isinstance(name, str) or not re.fullmatch(r"[\w -]{0,80}", name):
-        return None
-    key = name.strip().lower().replace("_", "-").replace(" ", "-")
-    if key not in catalogue():
-        if name and Path(name).exists():
-            return None
+    name, found = query.path, find_bundled(query.path)
+    if (
+        found is None
+        and isinstance(name, str)
+        and re.fullmatch(r"[\w -]{0,80}", name)
+        and not (name and Path(name).exists())
+    ):
         raise unknown_name("table or file", name, catalogue())
+    if found is None or not found.is_table:
+        return None
     if extra := [option for option in query.given(_OPTIONS) if option != "fractional"]:
         raise ArgumentError(
-            f'"{key}" is one bundled table, so {extra[0]}= does not apply. Leave it out.'
+            f'"{name}" is one bundled table, so {extra[0]}= does not apply. Leave it out.'
         )
-    table = bundled_table(key)
-    return table.with_fractional(query.fractional) if query.fractional else table
+    return found.table().with_fractional(query.fractional or "udd")

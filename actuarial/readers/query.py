@@ -215,4 +215,8 @@ class Query:
         ]
         built = experiences.build_experience(chosen, self.initial)
         files = self.contents.files + (self._second.files if self._second else ())
-        return experiences.relabelled(built, built.name, replace(built.provenance, files=files))
+        name, provenance = built.name, replace(built.provenance, files=files)
+        if bundled := self.contents.bundled:
+            name = name.replace(bundled.path.stem, bundled.title)
+            provenance = replace(provenance, description=bundled.origin)
+        return experiences.relabelled(built, name, provenance)

@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter
 
 from actuarial.errors import ArgumentError
 from actuarial.numerics.arrays import Floats
+from actuarial.reporting.encoding import printable
 from actuarial.reporting.parts import Chart, Column, colour
 from actuarial.reporting.view import View
 
@@ -43,7 +44,7 @@ def draw(view: View[Any], *, interactive: bool = False) -> Figure:
 
 def _plain(text: str) -> str:
     """A pair of dollar signs would otherwise be read as mathematics."""
-    return text.replace("$", r"\$")
+    return printable(text, "utf-8").replace("$", r"\$")
 
 
 def _numbers(column: Column, positive: bool = False) -> Floats:

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import actuarial as act
-from actuarial.data.catalogue import bundled_table
 
-CARLISLE = bundled_table("carlisle")
+CARLISLE = act.load_table("carlisle")
 MAKEHAM = act.Makeham(A=0.00022, B=2.7e-6, c=1.124)
 GROUPS = np.array([0, 1, *range(5, 86, 5)])
 ABRIDGED = act.LifeTable.from_lx(GROUPS, CARLISLE.lx(GROUPS), open_force=0.25)

@@ -9,7 +9,6 @@ import pytest
 from scipy.optimize import brentq
 
 import actuarial as act
-from actuarial.data.catalogue import bundled_table
 
 with Path(__file__).with_name("published.csv").open(encoding="utf-8") as file:
     ROWS = list(csv.DictReader(file))
@@ -32,11 +31,11 @@ def published(*quantities):
 
 
 def basis(name, interest):
-    return act.Basis(bundled_table(name), interest)
+    return act.Basis(act.load_table(name), interest)
 
 
 def joint(name, ages, interest):
-    return act.Basis(act.joint_life(*((bundled_table(name), age) for age in ages)), interest)
+    return act.Basis(act.joint_life(*((act.load_table(name), age) for age in ages)), interest)
 
 
 @published("complete_expectation")
@@ -64,7 +63,7 @@ def test_ten_year_joint_life_annuity(name, ages, interest, printed):
 
 @published("sum_of_lx_ly_at_higher_ages")
 def test_joint_survivors(name, ages, interest, printed):
-    pairs = bundled_table(name).lx(ages).prod()
+    pairs = act.load_table(name).lx(ages).prod()
     assert pairs * joint(name, ages, interest).annuity_immediate(0) == pytest.approx(printed, abs=1)
 
 
@@ -87,13 +86,13 @@ def test_policy_value(name, ages, interest, printed):
 
 @published("log10_accommodated_10y_chance")
 def test_accommodated_chance_of_ten_years(name, ages, interest, printed):
-    ratio = act.accommodated_ratio(bundled_table(name), *ages, interest=interest)
+    ratio = act.accommodated_ratio(act.load_table(name), *ages, interest=interest)
     assert 10 * math.log10(ratio) == pytest.approx(printed, abs=10 * 0.00005)
 
 
 @published("log10_accommodated_whole_life_ratio")
 def test_accommodated_ratio_for_life(name, ages, interest, printed):
-    ratio = act.accommodated_ratio(bundled_table(name), *ages, n=None, interest=interest)
+    ratio = act.accommodated_ratio(act.load_table(name), *ages, n=None, interest=interest)
     assert math.log10(ratio) == pytest.approx(printed, abs=0.00005)
 
 
@@ -137,7 +136,7 @@ def test_gompertzs_worked_examples(carlisle, ages, n, printed, exact):
     ],
 )
 def test_standard_ultimate_life_table(makeham, age, annuity, insurance, second_moment, curtate):
-    for model in (makeham, bundled_table("sult")):
+    for model in (makeham, act.load_table("sult")):
         at_five = act.Basis(model, 0.05)
         assert at_five.annuity_due(age) == pytest.approx(annuity, abs=1e-10)
         assert at_five.insurance(age) == pytest.approx(insurance, abs=1e-10)

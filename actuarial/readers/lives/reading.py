@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from actuarial.data import Provenance
+from actuarial.data.catalogue import find_bundled
 from actuarial.errors import ArgumentError, ReadError
 from actuarial.numerics.arrays import Flags, Floats
 from actuarial.readers.containers import Source, files_of
-from actuarial.readers.lives import simulated
 from actuarial.readers.lives.cells import text_of
 from actuarial.readers.lives.chunks import Chunk
 from actuarial.readers.lives.columns import locate
@@ -31,8 +31,8 @@ Batch = tuple[Floats, Floats, Flags]
 
 class Reading:
     def __init__(self, source: Source, options: Options, by: Sequence[str] = ()) -> None:
-        self._bundled = simulated.located(source)
-        source = self._bundled or source
+        self._bundled = find_bundled(source)
+        source = self._bundled.path if self._bundled else source
         self.records = records = open_records(source, options.sheet, options.headings)
         self._files, self._options = files_of(source), options
         self._columns = columns = locate(records, options)
@@ -133,10 +133,10 @@ class Reading:
             columns.append(self._flags.reading)
             warnings += self._flags.warnings
         stem = Path(records.where.partition(', sheet "')[0]).stem if self._files else "Lives"
-        title = simulated.TITLE if self._bundled else stem
+        title = self._bundled.title if self._bundled else stem
         unobserved = f"; {audit.unobserved:,} with no time under observation left out"
         return f"{title}, {selection}" if selection else title, Provenance(
-            simulated.DESCRIPTION if self._bundled else "",
+            self._bundled.origin if self._bundled else "",
             self._files,
             records.sheet,
             selection,

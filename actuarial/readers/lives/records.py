@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
+from actuarial.data.catalogue import find_bundled
 from actuarial.errors import ActuarialError, ArgumentError, ReadError
 from actuarial.readers.choosing import listing, pick_sheet
 from actuarial.readers.containers import Source, read_bytes, read_grids
 from actuarial.readers.decoding import decode
 from actuarial.readers.grid import Grid, column_letter
-from actuarial.readers.lives import simulated
 from actuarial.readers.lives.cells import text_of
 from actuarial.readers.lives.chunks import Chunk, frame_chunks, grid_chunks, text_chunks
 from actuarial.readers.lives.dates import is_date
@@ -202,7 +202,7 @@ def holds_lives(path: Source, sheet: str | int | None = None) -> bool:
     """
     if not isinstance(path, str | os.PathLike):
         return _heads_lives([str(name) for name in getattr(path, "columns", ())])
-    file = simulated.located(path) or Path(path).expanduser()
+    file = found.path if (found := find_bundled(path)) else Path(path).expanduser()
     try:
         head = read_bytes(file, _HEAD_BYTES)
         if head.startswith((ZIP, OLE)):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
-from actuarial.data.catalogue import bundled_table, catalogue
+from actuarial.data.catalogue import catalogue
 from actuarial.laws import known_laws
 from actuarial.readers import list_contents, search_soa
 from actuarial.readers.offers import spelled
@@ -47,8 +47,9 @@ def bundled_listing() -> ListingView:
             "radix": table.radix,
             "origin": table.provenance.description,
         }
-        for name in catalogue()
-        for table in [bundled_table(name)]
+        for name, entry in catalogue().items()
+        if entry.is_table
+        for table in [entry.table()]
     ]
     headings = {
         "name": "Name",
@@ -57,10 +58,8 @@ def bundled_listing() -> ListingView:
         "radix": "Radix",
         "origin": "Origin",
     }
-    note = (
-        "To try the fitting of real samples, there are also simulated-experience and "
-        "simulated-lives."
-    )
+    samples = [name for name, entry in catalogue().items() if not entry.is_table]
+    note = f"Simulated samples to practise on: {', '.join(samples)}."
     return ListingView(Listing("Bundled life tables", records, headings, note))
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import actuarial as act
-from actuarial.data.catalogue import bundled_folder
+from actuarial.data.catalogue import catalogue
 from actuarial.errors import ActuarialError
 from actuarial.readers.lives import chunks, load_lives, loading, reduce_lives
 
@@ -78,7 +78,9 @@ def script():
 def test_the_script_regenerates_the_portfolio(script, tmp_path):
     script["main"](tmp_path)
     for name in ("simulated-lives.csv", "simulated-experience.csv"):
-        assert (tmp_path / name).read_text() == (bundled_folder() / name).read_text()
+        assert (tmp_path / name).read_text() == catalogue()[
+            name.removesuffix(".csv")
+        ].path.read_text()
 
 
 @pytest.mark.parametrize("sex", ["male", "female"])
@@ -87,7 +89,7 @@ def test_the_portfolio_follows_its_stated_laws(script, sex):
     A, B, c = script["LAWS"][sex]
     stated = f"A = {A}, B = {B}, c = {c} for {sex}s".replace("e-0", "e-")
     assert stated in lives.provenance.description
-    book = act.load_experience(bundled_folder() / "simulated-experience.csv", sex=sex, year=2022)
+    book = act.load_experience("simulated-experience", sex=sex, year=2022)
     for data, law in ((lives, (A, B, c)), (book, script["BOOK_LAWS"][sex])):
         fit = act.fit(data, "makeham")
         errors = (np.array(list(fit.params.values())) - law) / list(fit.stderr.values())

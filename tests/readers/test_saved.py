@@ -1,0 +1,48 @@
+"""Saved fits. The files in released/ were written by a release, and must always open."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import actuarial as act
+
+RELEASED = Path(__file__).with_name("released")
+
+
+def test_format_1_gives_its_laws_and_intervals(run):
+    path = RELEASED / "format-1.json"
+    for saved in json.loads(path.read_text())["fits"]:
+        assert act.load_law(path, saved["law"]).params == saved["params"]
+    quote = json.loads(run(f"value '{path}' --age 65 --interest 4% --json").stdout)
+    lower, upper = quote["intervals"]["annuity_due"]
+    assert lower < quote["annuity_due"] < upper
+
+
+def test_a_format_1_workbook_gives_its_fitted_table():
+    table = act.load_table(RELEASED / "format-1.xlsx", sheet="Fitted table")
+    law = act.Makeham(A=0.01500281, B=0.0002063699, c=1.083369)
+    assert (table.lx(20), table.qx(65)) == pytest.approx((5132, law.qx(65)), rel=1e-4)
+
+
+@pytest.mark.parametrize("law", ["gompertz", "generalized-logistic", "gm(1,2)"])
+def test_a_saved_law_comes_back_to_the_last_digit(law, tmp_path):
+    fit = act.fit(act.load_table("carlisle"), law)
+    assert act.load_law(act.save_fit(fit, tmp_path / "fit.json")) == fit.law
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "not a saved fit"),
+        ("[1]", "not a saved fit"),
+        ('{"format": 2}', "Upgrade"),
+        ('{"format": 1, "law": "gompertz"}', "no 'params'"),
+        ('{"format": 1, "law": "mine", "params": {}}', "Unknown law"),
+        ('{"format": 1, "law": "gompertz", "params": {"B": -1, "c": 1.1}}', "0 < B"),
+    ],
+)
+def test_other_files_are_refused(text, message, tmp_path):
+    (tmp_path / "fit.json").write_text(text)
+    with pytest.raises(act.ActuarialError, match=message):
+        act.load_law(tmp_path / "fit.json")
