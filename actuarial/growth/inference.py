@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,8 +15,11 @@ from actuarial.growth.curves.curve import Curve
 from actuarial.growth.least_squares import Optimum, optimise
 from actuarial.numerics.arrays import Floats
 
-_LADDER = np.array([0.003, 0.03, 0.1, 0.2, 0.4, 0.7, 1, 2, 4, 10, 100, 1e4])
-"""Ceilings to try when none is pinned down: the room above the data, as a share of their rise."""
+_LADDER = np.array([0.5, 1.01, 1.5, 3, 10, 100, 1e4])
+"""The first ceilings of a profile, as multiples of the data's height above the floor."""
+_REFINEMENTS = 16
+_FIRM = 0.05
+"""With a ceiling's relative error below this, a forecast is close to linear in it."""
 
 
 def t_quantile(level: float, freedom: int) -> float:
@@ -103,27 +105,50 @@ class Doubt:
     def _excess(self, rival: Optimum) -> float:
         return max(rival.rss - self.optimum.rss, 0) / self.variance
 
+    @property
+    def _firm(self) -> bool:
+        curve, names = self.optimum.curve, self.optimum.squares.coordinates.names
+        return curve._ceiling not in names or (
+            not self.loose
+            and self._searched.stderr[names.index(curve._ceiling)] < _FIRM * curve._height
+        )
+
     @cached_property
-    def _rivals(self) -> list[Optimum]:
+    def _rivals(self) -> dict[float, Optimum | None]:
+        """By the height of the ceiling."""
         curve, y = self.optimum.curve, self.optimum.squares.data.y
-        heights = [curve._height, *(y.max() - curve._floor) * (1 + _LADDER)]
+        heights = [curve._height, *(y.max() - curve._floor) * _LADDER]
         if self.optimum.squares.region:
-            heights += [*(y.min() - curve._floor) / (1 + _LADDER)]
-        return [rival for height in heights if height > 0 and (rival := self._rival(height))]
+            heights += [*(y.min() - curve._floor) / _LADDER]
+        return {height: self._rival(height) for height in heights if height > 0}
+
+    def _profile(self, quantile: float) -> list[Optimum]:
+        """Fits with other ceilings, about half a standard error apart out to `quantile`."""
+        rivals = dict(self._rivals)
+        for _ in range(_REFINEMENTS):
+            heights = sorted(rivals)
+            excess = [self._excess(fit) if (fit := rivals[each]) else np.inf for each in heights]
+            gaps = abs(np.diff(np.minimum(np.sqrt(excess), quantile + 0.2)))
+            if gaps.max(initial=0) < 0.5:
+                break
+            between = (heights[gaps.argmax()] * heights[gaps.argmax() + 1]) ** 0.5
+            rivals[between] = self._rival(between)
+        return list(filter(None, rivals.values()))
 
     def limits(self, t: Floats, level: float) -> tuple[Floats, Floats]:
-        """Limits for a new observation. With a loose ceiling they span every one that fits."""
+        """Limits for a new observation. Unless the ceiling is firm, they span all that fit."""
         quantile = t_quantile(level, self.optimum.freedom)
-        bands = list(self._bands(t, quantile)) or [self._band(t, quantile, self.variance)]
-        lower, upper = np.array(bands).transpose(1, 0, 2)
+        # Each ceiling has used up some of the allowance, and the rest goes to its own band.
+        bands = [
+            Doubt(rival)._band(t, left**0.5, self.variance)
+            for rival in ([] if self._firm else self._profile(quantile))
+            if (left := quantile**2 - self._excess(rival)) > 0
+        ]
+        lower, upper = np.array(bands or [self._band(t, quantile, self.variance)]).transpose(
+            1, 0, 2
+        )
         value = self.optimum.curve(t)
         return np.fmin(np.fmin.reduce(lower), value), np.fmax(np.fmax.reduce(upper), value)
-
-    def _bands(self, t: Floats, quantile: float) -> Iterator[tuple[Floats, Floats]]:
-        for rival in self._rivals if self.loose else ():
-            # Each ceiling has used up some of the allowance, and the rest goes to its own band.
-            if (left := quantile**2 - self._excess(rival)) > 0:
-                yield Doubt(rival)._band(t, left**0.5, self.variance)
 
     def _band(self, t: Floats, quantile: float, variance: float) -> tuple[Floats, Floats]:
         """By the delta method, with the scatter of one more observation added."""

@@ -56,7 +56,9 @@ def test_forecast_limits_are_the_delta_method_with_scatter(census):
 
 
 @pytest.mark.parametrize(
-    ("last", "runs", "least"), [(9, 80, 0.9), (3, 20, 0.85)], ids=["full", "early"]
+    ("last", "runs", "least"),
+    [(9, 80, 0.9), (5, 40, 0.88), (3, 20, 0.85)],
+    ids=["full", "near the inflection", "early"],
 )
 def test_forecast_limits_cover_simulated_futures(last, runs, least):
     truth, random = growth.Logistic(K=100, Q=30, r=0.6), np.random.default_rng(3)
