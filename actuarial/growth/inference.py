@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +62,8 @@ class _Reported(Coordinates[Curve]):
 @dataclass(frozen=True)
 class Doubt:
     optimum: Optimum
+    _refits: dict[float, Optimum | None] = field(default_factory=dict)
+    """By the height of the ceiling, so that a second forecast costs nothing."""
 
     @property
     def variance(self) -> float:
@@ -100,7 +102,10 @@ class Doubt:
         held = {str(curve._ceiling): getattr(curve, str(curve._ceiling)) + height - curve._height}
         if min(held.values()) <= 0:
             return None
-        return optimise(squares.family, squares.data, {**squares.fixed, **held}, curve)
+        if height not in self._refits:
+            fixed = {**squares.fixed, **held}
+            self._refits[height] = optimise(squares.family, squares.data, fixed, curve)
+        return self._refits[height]
 
     def _excess(self, rival: Optimum) -> float:
         return max(rival.rss - self.optimum.rss, 0) / self.variance
@@ -113,18 +118,13 @@ class Doubt:
             and self._searched.stderr[names.index(curve._ceiling)] < _FIRM * curve._height
         )
 
-    @cached_property
-    def _rivals(self) -> dict[float, Optimum | None]:
-        """By the height of the ceiling."""
+    def _profile(self, quantile: float) -> list[Optimum]:
+        """Fits with other ceilings, about half a standard error apart out to `quantile`."""
         curve, y = self.optimum.curve, self.optimum.squares.data.y
         heights = [curve._height, *(y.max() - curve._floor) * _LADDER]
         if self.optimum.squares.region:
             heights += [*(y.min() - curve._floor) / _LADDER]
-        return {height: self._rival(height) for height in heights if height > 0}
-
-    def _profile(self, quantile: float) -> list[Optimum]:
-        """Fits with other ceilings, about half a standard error apart out to `quantile`."""
-        rivals = dict(self._rivals)
+        rivals = {height: self._rival(height) for height in heights if height > 0}
         for _ in range(_REFINEMENTS):
             heights = sorted(rivals)
             excess = [self._excess(fit) if (fit := rivals[each]) else np.inf for each in heights]

@@ -2,19 +2,15 @@ import json
 from pathlib import Path
 
 import pytest
-import typer
 from typer.testing import CliRunner
 
-from actuarial.cli.growth import growth
-from actuarial.cli.options import command
+from actuarial.cli import app
 
 CENSUS = str(Path(__file__).parents[1] / "growth" / "us-census.csv")
-app = typer.Typer()
-app.command()(command(growth))
 
 
 def run(*arguments):
-    return CliRunner().invoke(app, [str(each) for each in arguments])
+    return CliRunner().invoke(app, ["growth", *map(str, arguments)])
 
 
 def record(*arguments):
