@@ -43,7 +43,8 @@ def parse_age(text: str) -> Age | None:
     """
     if len(text) > 40:
         return None
-    label = unaccented(_FOOTNOTE.sub("", text)).casefold().replace("'", " ").replace("_", " ")
+    label = re.sub(r"(?<=\d)(?:_|\.\.)(?=\d)", "-", unaccented(_FOOTNOTE.sub("", text)))
+    label = label.casefold().replace("'", " ").replace("_", " ").replace("&", " and ")
     label = re.sub(r"\b(?:un|one|einem)\b", "1", re.sub(r"(?<!\d)\.|\.(?!\d)", " ", label))
     label = " ".join(label.split())
     for name, sign in (("over", "+"), ("under", "<"), ("unit", ""), ("to", "-")):
@@ -58,7 +59,7 @@ def _from_signs(label: str) -> Age | None:
     if match := re.fullmatch(rf"\[?{_NUMBER}\]?", label):
         return Age(float(match[1]))
     if match := re.fullmatch(
-        rf"{_NUMBER}(?:-?\+|-|-ω)|\+{_NUMBER}|\[{_NUMBER},(?:inf|∞)[)\]]", label
+        rf"{_NUMBER}(?:-?\+|-|-ω)|\+{_NUMBER}|\[{_NUMBER},(?:\+?inf|\+?∞|\+)[)\]]", label
     ):
         return Age(float(next(filter(None, match.groups()))), math.inf)
     if match := re.fullmatch(r">(\d+)", label):

@@ -36,7 +36,7 @@ class Axis:
 def find_age_axes(grid: Grid) -> tuple[Grid, list[Axis]]:
     """The grid, turned if its ages run across the top, and its columns of ages."""
     down = _age_axes(grid)
-    if any(axis.named for axis in down) or grid.cells.shape[1] < 4:
+    if any(axis.named for axis in down) or grid.cells.shape[1] < 3:
         return grid, down
     turned = grid.transposed()
     if not any(_as_axis(turned, row) for row in range(min(len(grid.cells), _TOP_ROWS))):
@@ -51,6 +51,7 @@ def _age_axes(grid: Grid) -> list[Axis]:
     limits.refuse_above(limits.COLUMNS, grid.cells.shape[1], unit, grid.where)
     found = [axis for at in range(grid.cells.shape[1]) if (axis := _as_axis(grid, at))]
     if named := [axis for axis in found if axis.named]:
+        named = [axis for axis in named if not says(axis.heading, "heading.code")] or named
         # The ages of a second panel may have lost their heading.
         twins = [a for a in found if not a.heading and a.column > named[0].column + 1]
         same = [a for a in twins if not a.named and np.array_equal(a.starts, named[0].starts, True)]
@@ -89,6 +90,8 @@ def _as_axis(grid: Grid, column: int) -> Axis | None:
         likely = np.mean(ages * 2 % 1 == 0) > 0.8 or (
             (steps > 0).sum() > 0.8 * len(steps) and ages.max() >= 1
         )
+    elif says(heading, "select.table"):
+        likely = False  # Policy years are not ages.
     else:
         other = quantity_of(heading).quantity or says(heading, "heading.width")
         worded = len(labels) > max(2, len(rows) / 2) and len(set(ages)) > 2

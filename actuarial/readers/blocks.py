@@ -139,8 +139,15 @@ def _column_numbers(panel: Panel, used: Ints, data: Flags) -> list[int]:
     for at in np.flatnonzero(np.diff(data[used].astype(int), prepend=0) > 0):
         values = panel.grid.numbers[used[at], panel.columns]
         steps = np.diff(panel.axis.starts[used[at : at + 3]])
-        in_step = len(steps) < 2 or steps[0] == steps[1] or 0 < steps[0] <= 5
-        if _counts_up(values) and (not in_step or np.isfinite(values).sum() > 3):
+        if len(steps) < 2 or not _counts_up(values):
+            continue
+        if panel.axis.noun == "a time":
+            numbering = steps[0] > 1000  # Any figures may start a series, unless years follow.
+        else:
+            in_step = steps[0] == steps[1] or 0 < steps[0] <= 5
+            radix = at > 0 and steps[0] > 0 and np.nanmin(values) == 0  # l_0 = 1, under headings.
+            numbering = np.isfinite(values).sum() > 3 or not (in_step or radix)
+        if numbering:
             found.append(used[at])
     return found
 
@@ -166,7 +173,9 @@ def _add_mistyped_ages(panel: Panel, used: Ints, figures: Ints, data: Flags) -> 
     for at in np.flatnonzero(~data[used] & (above | below) & full):
         row, neighbour = used[at], used[at - 1 if above[at] else at + 1]
         label = panel.grid.text(row, panel.axis.column)
-        if is_age_heading(label) or label.endswith((":", "#")) or _is_numeric_heading(panel, row):
+        # An "x" heads the ages, or stands for one that is missing.
+        heads = is_age_heading(label) and not (label == "x" and _are_alike(panel, row, neighbour))
+        if heads or label.endswith((":", "#")) or _is_numeric_heading(panel, row):
             continue
         resembles = _MISTYPED_AGE.match(label) and not is_bare_year(label)
         adjoins = abs(neighbour - row) == 1 and (above[at] or panel.axis.starts[neighbour] > 0)

@@ -11,11 +11,12 @@ from actuarial.numerics.arrays import Floats
 from actuarial.readers import shapes
 from actuarial.readers.ages import labelled_widths
 from actuarial.readers.column import Column
-from actuarial.readers.crosschecks import closing_force, disagreement, grouped_rates
+from actuarial.readers.crosschecks import closing_force, disagreement, grouped_rates, slips
 from actuarial.readers.declared import CENTRAL_AGE
 from actuarial.readers.naming import name_of, provenance_of
+from actuarial.readers.numerals import reads_either_way
 from actuarial.readers.rates import RATES, settle_quantity, settle_scale, with_figures
-from actuarial.readers.vocabulary import fold
+from actuarial.readers.vocabulary import fold, says
 from actuarial.survival import RADIX
 
 _VERY_OLD = 90
@@ -34,8 +35,17 @@ def build_table(
     )
     if column.quantity in RATES and not others:
         column.check_decimal_mark()
+    elif not column.grid.decimal_is_sure and reads_either_way(column.text(0)):
+        column = column.noting(
+            f'"{column.text(0)}" is read as {column.values[0]:g}. If its mark sets off thousands, '
+            "give the other mark as decimal=."
+        )
     if column.quantity == "qx":
         column = _without_padding(column)
+    if says(column.age_heading, "heading.short_unit"):
+        column = column.noting(
+            f'The ages are headed "{column.age_heading}", and are not converted to years.'
+        )
     try:
         table, notes = _table(column, others, fractional)
     except DataError as error:
@@ -44,7 +54,7 @@ def build_table(
         *column.notes,
         *notes,
         *table.provenance.warnings,
-        *disagreement(table, column, others),
+        *(disagreement(table, column, others) or slips(column)),
     ]
     provenance = replace(
         provenance_of(column), quantity=column.quantity, per=column.per, warnings=tuple(notes)

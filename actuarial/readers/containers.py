@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, TypeAlias
 from actuarial.errors import ArgumentError, ReadError
 from actuarial.readers import limits
 from actuarial.readers.decoding import decode
-from actuarial.readers.grid import Grid
+from actuarial.readers.grid import Grid, check_extent
 from actuarial.readers.text import detect_delimiter, split_rows
+from actuarial.readers.vocabulary import quantity_of
 from actuarial.readers.workbooks import OLE, ZIP, read_sheets
 from actuarial.readers.xtbml import xtbml_rows
 
@@ -86,6 +87,7 @@ def _text_grid(data: bytes, name: str, decimal: str | None) -> Grid:
         return Grid.from_rows(xtbml_rows(text, name), name, decimal=".")
     delimiter = detect_delimiter(text)
     rows, lines = split_rows(text, delimiter, name)
+    check_extent(len(rows), max(map(len, rows)), len(data), name)
     return Grid.from_rows(rows, name, lines=lines, delimiter=delimiter, decimal=decimal)
 
 
@@ -95,7 +97,8 @@ def _frame_grid(source: object, decimal: str | None) -> Grid:
     frame = source.to_frame() if isinstance(source, pd.Series) else source
     if not isinstance(frame, pd.DataFrame):
         raise ArgumentError(
-            f"Cannot read a {type(source).__name__}. Give the path of a file, or a DataFrame."
+            f"Cannot read an object of type {type(source).__name__}. Give the path of a file, or "
+            "a DataFrame."
         )
     if frame.empty:
         raise ReadError("The DataFrame is empty. Check the filter that made it.")
@@ -103,6 +106,8 @@ def _frame_grid(source: object, decimal: str | None) -> Grid:
     index = frame.index
     # pandas' own row and column counters are not ages or headings.
     counted = index.names == [None] and index.equals(pd.RangeIndex(len(frame)))
+    if counted and not isinstance(index, pd.RangeIndex):  # Given by the user, unless filtered.
+        counted = not all(quantity_of(str(name)).quantity for name in frame.columns)
     unheaded = frame.columns.equals(pd.RangeIndex(frame.shape[1])) and frame.shape[1] < 10
     if not counted:
         names = [name or "" for name in index.names]

@@ -1,5 +1,7 @@
 """What a table's other columns add to the chosen one, or hold against it."""
 
+import re
+
 import numpy as np
 
 from actuarial.data import LifeTable
@@ -41,7 +43,15 @@ def grouped_rates(
 ) -> list[str]:
     """Rates at wide steps may cover each whole group, or one year. Look before assuming."""
     wide = n > 1
-    if not wide.any() or column.evidence in ("given", "declared"):
+    if column.evidence in ("given", "declared"):
+        return []
+    if not wide.any():
+        if years := re.match(r"([2-9]|10) ?[qp] ?x", fold(column.heading)):
+            raise ReadError(
+                f"{column.where} is headed as a chance over {years[1]} years, but its ages are "
+                f"single years. Keep only the rows {years[1]} years apart, or if the rates are "
+                f'yearly, give kind="{column.quantity}".'
+            )
         return []
     if "lx" in others:
         alive = others["lx"].at(x)
@@ -65,6 +75,22 @@ def grouped_rates(
     return [
         f"Each rate is read as the chance of dying in its whole group of {n.max():g} years. If "
         'they are yearly rates, give kind="mx".'
+    ]
+
+
+def slips(column: Column) -> list[str]:
+    """In a smooth column, one rate far from both its neighbours has lost or gained a 0."""
+    if column.quantity not in ("qx", "mx") or len(column.values) < 10:
+        return []
+    with np.errstate(all="ignore"):
+        steps = np.diff(np.log(column.values))
+        leaps = (np.abs(steps[:-1]) > 1.8) & (np.abs(steps[:-1] + steps[1:]) < 0.5)
+        smooth = np.mean(np.abs(np.diff(steps)) < 0.1) > 0.6
+    return [
+        f"{column.place(at)}: {column.text(at)} at age {column.starts[at]:g} is far from both its "
+        "neighbours. Check it for a slipped decimal mark."
+        for at in (np.flatnonzero(leaps & smooth) + 1).tolist()
+        if column.starts[at] >= 20
     ]
 
 

@@ -14,7 +14,7 @@ from actuarial.readers.column import Column
 from actuarial.readers.contents import Contents
 from actuarial.readers.naming import name_of, provenance_of
 from actuarial.readers.offers import Offer, grouped
-from actuarial.readers.vocabulary import fold, says
+from actuarial.readers.vocabulary import fold, says, unit_of
 
 _VERY_OLD, _FEW_YEARS = 90, 10.0
 
@@ -159,6 +159,18 @@ def _experience(
             amounts(values, what, x)
         except DataError as error:
             raise column.located(error) from None
+    for column in (deaths, exposure):
+        if (unit := unit_of(column.heading)) != 1:
+            notes.append(
+                f"Column {column.label} is multiplied by {unit:.7g}, as its heading implies."
+            )
+    d, e = d * unit_of(deaths.heading), e * unit_of(exposure.heading)
+    cohort = len(x) > 3 and np.ptp(d) > 0 and np.allclose(-np.diff(e), d[:-1])
+    if cohort and initial is None and not is_initial(exposure):
+        notes.append(
+            f"Column {exposure.label} falls by just the deaths at each age, as the lives at the "
+            "start of each year would. If that is what it counts, give initial=True."
+        )
     n = labelled_widths(deaths.ages)
     n = _bare_widths(x) if n is None else n
     skipped = (x + n)[:-1][np.diff(x) > n[:-1] + 0.02]

@@ -11,6 +11,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
+from actuarial.errors import ReadError
 from actuarial.numerics.arrays import Flags, Floats
 from actuarial.readers import limits
 from actuarial.readers.numerals import Cell, detect_decimal, parse_number
@@ -89,6 +90,17 @@ class Grid:
         if self.turned:
             row, column = column, row
         return f"{self.where}, row {self.lines[row]}, column {column_letter(column)}"
+
+
+def check_extent(rows: int, columns: int, size: int, where: str) -> None:
+    """Refuse a rectangle that one stray cell makes far larger than its file of `size` bytes."""
+    if rows * columns > limits.SPARSE_CELLS + limits.CELLS_PER_BYTE * size:
+        raise ReadError(
+            f"{where} runs to row {rows:,} and column {column_letter(columns - 1)}, almost all "
+            "blank, which is over the limit. Delete the stray cells there, or copy the table to a "
+            "new file."
+        )
+    limits.check_shape(rows, columns, where)
 
 
 def _as_cell(value: object) -> Cell:

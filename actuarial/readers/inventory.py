@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from actuarial.readers.containers import Source
+from actuarial.readers.lives import holds_lives
 from actuarial.readers.loading import bundled
 from actuarial.readers.naming import selection_of
 from actuarial.readers.offers import Offer, selectors_for
@@ -14,12 +15,12 @@ from actuarial.readers.tables import table_offers
 
 @dataclass(frozen=True)
 class Entry:
-    """One life table or experience in a file."""
+    """One life table, experience or set of lives in a file."""
 
-    holds: Literal["life table", "experience"]
+    holds: Literal["life table", "experience", "lives"]
     description: str
     quantity: str
-    """qx, px, lx, dx, mx or "deaths and exposure"."""
+    """qx, px, lx, dx, mx, "deaths and exposure" or "individual lives"."""
     ages: str
     """The rows with figures, such as "0-110+"."""
     selectors: Mapping[str, Any]
@@ -34,6 +35,8 @@ def list_contents(path: Source, *, decimal: str | None = None) -> list[Entry]:
     if table := bundled(query):
         ages = f"{table.ages[0]:g}-{table.ages[-1]:g}"
         return [Entry("life table", table.name, table.provenance.quantity, ages, {})]
+    if holds_lives(path):
+        return [Entry("lives", "one row for each life", "individual lives", "", {})]
     experiences = query.paired(query.pool)
     tables = table_offers(query.contents, query.pool) if experiences else query.table_offers()
     return [

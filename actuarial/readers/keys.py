@@ -84,7 +84,7 @@ def _as_key(panel: Panel, block: Block, header: Header, column: int) -> Key | No
     if numeric:
         measured = quantity_of(name).quantity or sex_of(name) or year_of(name)
         varied = len(np.unique(figures)) > max(1, len(numbers) / 2)
-        if measured or varied or (figures % 1).any():
+        if measured or varied or len(panel.others) == 1 or (figures % 1).any():
             return None
         if column > panel.axis.column and not name and not (figures >= 1600).all():
             return None

@@ -156,7 +156,7 @@ def _row_fault(panel: Panel, header: Header, rows: Ints, starts: Floats, valued:
         found = f'"{grid.text(row, axis)}" is not' if grid.filled[row, axis] else "this row lacks"
         return f"{grid.place(row, axis)}: {found} {panel.axis.noun}. Correct it, or remove the row."
     if grid.delimiter in (",", " ") and len(valued) > 1 and not header.name(valued[-1]):
-        spill = rows[grid.filled[rows, valued[-1]]]
+        spill = rows[grid.filled[rows, valued[-1]] & (grid.numbers[rows, valued[-1] - 1] >= 0)]
         headed = any(header.name(column) for column in valued)
         if 0 < len(spill) <= len(rows) / 5 or (headed and _all_digits(grid, spill, valued[-2:])):
             return (

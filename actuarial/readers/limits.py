@@ -7,6 +7,7 @@ UNPACKED_BYTES = 400_000_000
 ROWS = 1_100_000
 COLUMNS = 50_000
 CELLS = 20_000_000
+SPARSE_CELLS, CELLS_PER_BYTE = 2_500_000, 20
 
 
 def refuse_above(limit: int, size: int, unit: str, where: str) -> None:

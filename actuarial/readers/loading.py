@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from actuarial.data import Experience, LifeTable
 from actuarial.data.catalogue import catalogue, find_bundled
-from actuarial.errors import ActuarialError, ArgumentError, ReadError, unknown_name
+from actuarial.errors import ActuarialError, ArgumentError, DataError, ReadError, unknown_name
 from actuarial.readers.choosing import Year, key_name, key_value, plain
 from actuarial.readers.column import Column
 from actuarial.readers.containers import Source
+from actuarial.readers.lives import holds_lives
 from actuarial.readers.offers import AmbiguityError, Offer
 from actuarial.readers.query import Query
 
@@ -60,7 +62,8 @@ def load_table(
         fractional,
         decimal=decimal,
     )
-    return bundled(query) or query.table(query.table_offers())
+    with _unless_lives(path):
+        return bundled(query) or query.table(query.table_offers())
 
 
 def load_experience(
@@ -104,7 +107,8 @@ def load_experience(
     )
     if bundled(Query(path)):
         raise ReadError(f'"{path}" is a life table, with no exposures. Read it with load_table.')
-    return query.experience(query.experience_offers())
+    with _unless_lives(path):
+        return query.experience(query.experience_offers())
 
 
 def load_table_or_experience(
@@ -112,7 +116,22 @@ def load_table_or_experience(
 ) -> LifeTable | Experience:
     """Deaths and exposures if the source has them, and otherwise its life table."""
     query = _query(path, exposure_path, selectors)
-    return bundled(query) or query.load(query.offers())
+    with _unless_lives(path):
+        return bundled(query) or query.load(query.offers())
+
+
+@contextmanager
+def _unless_lives(path: Source) -> Iterator[None]:
+    """A file of lives fails in ways that say nothing of the cause."""
+    try:
+        yield
+    except (ReadError, DataError) as error:
+        if isinstance(error, AmbiguityError) or not holds_lives(path):
+            raise
+        raise ReadError(
+            f"{error} The headings are those of individual lives, which load_lives and `actuarial "
+            "fit` read."
+        ) from None
 
 
 def load_groups(

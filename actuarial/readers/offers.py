@@ -9,7 +9,7 @@ from actuarial.errors import ReadError
 from actuarial.readers.choosing import TABLE, key_value, listing, matching, plain
 from actuarial.readers.column import Column
 
-_MOST_SPELLED = 12
+_MOST_SPELLED = 30
 
 Selectors = dict[str, Any]
 Item = TypeVar("Item")

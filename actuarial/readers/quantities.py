@@ -7,7 +7,7 @@ import numpy as np
 from actuarial.numerics.arrays import Floats
 from actuarial.readers import shapes
 from actuarial.readers.column import Column
-from actuarial.readers.vocabulary import says, scale_of
+from actuarial.readers.vocabulary import is_only, says, scale_of
 
 KINDS = ("qx", "px", "lx", "mx", "dx")
 """What a table can be built from, the best first."""
@@ -24,6 +24,8 @@ def identify(family: list[Column]) -> list[Column]:
     if 1 < len(columns) <= _MOST_COMPARED and all(c.duration is None for c in columns):
         columns = _by_relations(columns)
     has_lx = any(column.quantity == "lx" for column in columns)
+    if not has_lx:
+        columns = _as_counts(columns)
     return [_capital_l(c, has_lx=has_lx) if c.quantity == "Lx" else c for c in columns]
 
 
@@ -47,6 +49,29 @@ def _checked(column: Column, exact: set[str]) -> Column:
     if quantity == "deaths" and scale_of(column.heading):
         return _as(column, "")  # "Deaths per 1,000" is a rate, or a life table's d_x.
     return _as(column, "deaths", "words") if quantity == "dx" else column
+
+
+def _as_counts(columns: list[Column]) -> list[Column]:
+    """Beside deaths, E, P and N are exposures. With no exposure, deaths below 1 are rates."""
+    deaths = [c for c in columns if c.quantity in ("deaths", "dx") and len(c.known[0])]
+    if not deaths or any(c.quantity in ("exposure", "Lx") for c in columns):
+        return columns
+    if exposures := [c for c in columns if _exposes(c, deaths[0])]:
+        return [_as(c, "exposure", "words") if c in exposures else c for c in columns]
+    rates = [c for c in deaths if c.quantity == "deaths" and 0 < np.median(c.known[1]) < 0.5]
+    return [_as(c, "") if c in rates and c.known[1].max() <= 1 else c for c in columns]
+
+
+def _exposes(column: Column, deaths: Column) -> bool:
+    quantity, (ages, values) = column.quantity, column.known
+    symbol = quantity == "ex" or (quantity == "px" and column.evidence == "words")
+    loose = symbol and not says(column.heading, f"quantity.{quantity}")
+    if not len(values) or not (loose or is_only(column.heading, "exposure.symbol")):
+        return False
+    # An expectation of life falls, but by less than a year each year.
+    slopes = np.diff(values) / np.maximum(np.diff(ages), 1e-9)
+    expectation = quantity == "ex" and 2 * ((slopes > -1) & (slopes < 0)).sum() > len(slopes)
+    return bool(not expectation and values.max() > 1 and np.mean(deaths.at(ages) > values) <= 1 / 3)
 
 
 def _title_fits(column: Column) -> bool:

@@ -62,7 +62,10 @@ class Query:
 
     @cached_property
     def contents(self) -> Contents:
-        return Contents(self.path, self.sheet, self.decimal)
+        contents = Contents(self.path, self.sheet, self.decimal)
+        if self.issue_age is not None:
+            contents.columns = [select.from_long(column) for column in contents.columns]
+        return contents
 
     @cached_property
     def _second(self) -> Contents | None:

@@ -73,6 +73,8 @@ def settle_quantity(column: Column) -> Column:
                 f"{column.where} could be the chance of surviving one year or the share still "
                 'alive. Say which: kind="px" or kind="lx".'
             )
+        if column.shape == "lx" and not shapes.is_round(values[0]):
+            column = column.noting(f"Column {column.label} falls with age, and is read as l_x.")
         if column.shape != "rate":
             return replace(column, quantity=column.shape)
         sure = closes or column.duration is not None or says(column.heading, "subject.mortality")
@@ -98,7 +100,7 @@ def _refuse_contradiction(column: Column, shape: str) -> None:
         claimed == "px"
         and shape == "lx"
         and not column.per
-        and not shapes.is_human_level(ages, 1 - values)
+        and (column.evidence == "words" or not shapes.is_human_level(ages, 1 - values))
     ):
         seems = "lx"
     if seems:

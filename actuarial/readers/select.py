@@ -9,7 +9,7 @@ from actuarial.errors import ReadError
 from actuarial.readers.ages import Age
 from actuarial.readers.choosing import listing
 from actuarial.readers.column import Column
-from actuarial.readers.vocabulary import ULTIMATE, fold, says
+from actuarial.readers.vocabulary import ULTIMATE, duration_of, fold, says
 
 ROWS = "rows"
 """The name in `where` that says whether rows are by "issue age" or "attained age"."""
@@ -18,6 +18,16 @@ ROWS = "rows"
 def group_of(column: Column) -> object:
     """What select rates share with their ultimate rates, which may be in another block."""
     return column.grid.sheet, column.sex, column.group_values
+
+
+def from_long(column: Column) -> Column:
+    """A column as one of a select table, if a grouping column gives its duration."""
+    for name in column.group:
+        if says(name, "select.table") and (years := duration_of(column.keys[name])) is not None:
+            return replace(
+                column, duration=years, group=tuple(n for n in column.group if n != name)
+            )
+    return column
 
 
 def select_columns(offered: Column, select: Sequence[Column]) -> list[Column]:
@@ -46,8 +56,19 @@ def select_columns(offered: Column, select: Sequence[Column]) -> list[Column]:
 
 def ultimate_rates(offered: Column, select: list[Column], rows: object) -> Column:
     """The ultimate column by attained age. Beside rows by issue age, it is that much older."""
-    if not select or (offered.table, offered.age_column) != (select[0].table, select[0].age_column):
+    if not select:
         return offered
+    older = replace(offered, ages=tuple(Age(age.start + len(select)) for age in offered.ages))
+    if (offered.table, offered.age_column) != (select[0].table, select[0].age_column):
+        if not _stands_at_issue_ages(offered, select):
+            return offered
+        if rows is not None and _by_issue_age(select, offered, rows):
+            return older
+        return offered.noting(
+            f"The ultimate rates are read by attained age, but run like those of lives "
+            f"{len(select)} years older. If they too stand at the ages at issue, give "
+            f'where={{"{ROWS}": "issue age"}}.'
+        )
     if offered.duration is None or not _by_issue_age(select, offered, rows):
         return offered
     if fold(offered.heading).replace(" ", "") in ("qx", "lx") or (
@@ -56,7 +77,35 @@ def ultimate_rates(offered: Column, select: list[Column], rows: object) -> Colum
         and not says(offered.age_heading, "select.issue")
     ):
         return offered
-    return replace(offered, ages=tuple(Age(age.start + len(select)) for age in offered.ages))
+    return older
+
+
+def _stands_at_issue_ages(ultimate: Column, select: list[Column]) -> bool:
+    """Whether the rates would treble as selection ends, unless each row goes with the same one."""
+    ages, last = select[-1].known
+    with np.errstate(all="ignore"):
+        leaps, steps = (ultimate.at(ages + years) / last for years in (len(select), 0))
+    both = np.isfinite(leaps + steps)
+    return bool(both.any() and np.median(leaps[both]) > 3 and 1 <= np.median(steps[both]) < 1.5)
+
+
+def _doubts(select: list[Column], ultimate: Column, *, by_issue: bool) -> tuple[str, ...]:
+    """At any one age, lives selected earlier die no less than those selected later."""
+
+    def reverses(shift: bool) -> bool:
+        ages = np.arange(40.0, 101)
+        columns = [column.at(ages - shift * years) for years, column in enumerate(select)]
+        rates = np.array([*columns, ultimate.at(ages)])
+        return bool((rates[1:] < 0.99 * rates[:-1]).any())
+
+    if ultimate.quantity == "lx" or reverses(not by_issue) or not reverses(by_issue):
+        return ()
+    read, other = ("issue", "attained") if by_issue else ("attained", "issue")
+    return (
+        f"The select rows are read by {read} age, but then at some ages lives selected earlier "
+        f"die less than those selected later. By {other} age they never do: for that reading, "
+        f'give where={{"{ROWS}": "{other} age"}}.',
+    )
 
 
 def _by_issue_age(select: list[Column], ultimate: Column | None, rows: object) -> bool:
@@ -128,6 +177,8 @@ def rates_from_issue(
     if has_ultimate:
         ultimate = ultimate_rates(offered, select, rows)
         cells.append(ultimate.part(~(ultimate.starts <= cells[-1].starts[0])))
+        doubts = _doubts(select, ultimate, by_issue=by_issue) if rows is None else ()
+        offered = replace(offered, notes=ultimate.notes or doubts)
     whole = cells[0]
     for cell in cells[1:]:
         whole = whole.then(cell)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from actuarial.readers.column import Column
 from actuarial.readers.containers import Source, files_of, read_grids
 from actuarial.readers.grid import Grid, cell_text
 from actuarial.readers.layout import find_columns, join_pages
+from actuarial.readers.lives.dates import readings
 from actuarial.readers.naming import provenance_of
 from actuarial.readers.offers import Offer, the_only
 from actuarial.readers.vocabulary import fold, says
@@ -106,8 +107,12 @@ def _time_axis(grid: Grid, time: str | None) -> tuple[int, Axis | None]:
     beside = figures.sum(axis=1)
     for column in range(min(grid.cells.shape[1], 60)):
         times = grid.numbers[:, column].copy()
-        for row in np.flatnonzero(grid.filled[:, column] & ~figures[:, column]).tolist():
-            times[row] = _decimal_year(grid.text(row, column))
+        texts = np.flatnonzero(grid.filled[:, column] & ~figures[:, column])
+        both = np.array([_decimal_years(grid.text(row, column)) for row in texts.tolist()]).reshape(
+            -1, 2
+        )
+        by_day, by_month = np.isfinite(both).sum(axis=0)
+        times[texts] = both[:, int(by_month > by_day)]
         rows = np.flatnonzero(np.isfinite(times) & (beside > figures[:, column]))
         if len(rows) < 2:
             continue
@@ -119,6 +124,13 @@ def _time_axis(grid: Grid, time: str | None) -> tuple[int, Axis | None]:
             rank = 2 * (fold(asked) == fold(heading)) or int(asked.upper() == grid.letter(column))
         if rank > best[0]:
             best = (rank, Axis(column, times, {}, noun="a time"))
+            unsure = texts[(np.abs(both[:, 0] - both[:, 1]) > 0) & (by_day == by_month)]
+    if best[1] and len(unsure):
+        raise ReadError(
+            f'{grid.place(unsure[0], best[1].column)}: "{grid.text(unsure[0], best[1].column)}" '
+            "could have the day or the month first, and no date shows which. Write the dates as "
+            "2020-03-01."
+        )
     return best
 
 
@@ -132,16 +144,15 @@ def _rank(times: Floats, heading: str) -> int:
     return 1 + 4 * named_ + 2 * (years and bool(ordered))
 
 
-def _decimal_year(text: str) -> float:
-    """The time of an ISO date or month, or of a year with a footnote such as "2020 [YR2020]"."""
+def _decimal_years(text: str) -> list[float]:
+    """The time of a date, a month or a year such as "2020 [YR2020]": day first, and month first."""
     if year := re.fullmatch(r"[XY]?(\d{4})(?: ?[(\[].*|\*+)?", text):
-        return float(year[1])
-    parts = re.fullmatch(r"(\d{4})-(\d\d)(?:-(\d\d))?", text)
-    try:
-        day = date(int(parts[1]), int(parts[2]), int(parts[3] or 1)) if parts else None
-    except ValueError:
-        day = None
-    if day is None:
-        return np.nan
+        return [float(year[1])] * 2
+    days = readings(text + "-01" * bool(re.fullmatch(r"\d{4}-\d\d", text)))
+    return [_decimal_year(day) if np.isfinite(day) else np.nan for day in days]
+
+
+def _decimal_year(days_since_1970: float) -> float:
+    day = date(1970, 1, 1) + timedelta(days_since_1970)
     days = date(day.year, 12, 31).timetuple().tm_yday
     return day.year + (day.timetuple().tm_yday - 1) / days

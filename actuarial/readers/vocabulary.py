@@ -3,7 +3,9 @@
 import re
 import tomllib
 import unicodedata
+from fractions import Fraction
 from functools import cache, lru_cache
+from math import prod
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +14,7 @@ ULTIMATE = 1000
 
 _SYMBOL = re.compile(
     r"(?<![^\W\d_])(?<!1-)(?<!1 - )[nN]?(mu|Mu|μ|[qpldmteasQPLDMTEASN])"
-    r"(?:[_.{]*(?:\s*[(\[]\s*)?|(?<=[qlμ]) )[xXy](?![a-eg-ln-z]|[mf][a-z]|-[a-z]{2})"
+    r"(?:[_.{]*(?:\s*[(\[]\s*)?|(?<=[qlμ]) )[xXy](?![a-eg-ln-z]|(?!male|female)[mf][a-z]|-[a-z]{2})"
 )
 _RATIO = re.compile(r"x\)?\s*/\s*[a-zA-Z]\(?x")
 _SYMBOLS = {"q": "qx", "p": "px", "l": "lx", "d": "dx", "m": "mx", "e": "ex", "a": "other"}
@@ -112,13 +114,16 @@ def sex_letters(texts: list[str], *, sure: bool = False) -> dict[str, str]:
     """The sex of labels such as "M" or "qx_f", which mean one only beside each other."""
     found = {}
     for text in texts:
-        rest = fold(_SYMBOL.sub(" ", text)).split()
+        rest = re.findall(r"[^\W\d]+", fold(_SYMBOL.sub(" ", text)))
         letters = [word for word in rest if word in ("m", "f", "w", "h", "v", "t", "u")]
         if len(letters) == 1 and len(rest) <= 3:
             found[text] = letters[0]
     seen = set(found.values()) - {"t", "u"}
     if len(seen) < 2 and not sure:
-        return {}
+        # Continental actuaries write x for a man's age and y for a woman's.
+        ages = {text: match[0][-1].lower() for text in texts if (match := _SYMBOL.search(text))}
+        both = len(set(ages.values())) == 2
+        return {text: "male" if age == "x" else "female" for text, age in ages.items() if both}
     # M is for mujeres and mulheres beside H (or V, for varones, which is vrouwen in Dutch).
     meanings = {"m": "female" if "h" in seen else "male", "h": "male", "t": "total", "u": "total"}
     meanings |= {"f": "female", "w": "female"} | ({"m": "", "v": ""} if "v" in seen else {})
@@ -148,7 +153,7 @@ def is_bare_year(text: str) -> bool:
 def scale_of(text: str) -> float:
     """1000 for "per 1,000", "‰" or "1000 qx", and so on; 0 if the text gives no scale."""
     text = re.sub(r"\d ?(?:%|per ?cent)", "", text)  # A rate of interest, or a loading.
-    folded = fold(text)
+    folded = re.sub(r"(?<=\d)k\b", "000", fold(text))
     per = words("scale.per").pattern
     match = re.search(rf"{per} ?{_POWER}(?! ?\d)|(?<!\d){_POWER} ?(?:x )?n?[qm] ?x?\b", folded)
     match = match or re.search(rf"\b[qm] ?x {_POWER}$", folded)
@@ -159,6 +164,15 @@ def scale_of(text: str) -> float:
         if says(text, f"scale.{scale}"):
             return float(scale)
     return 1000.0 if "‰" in text else 100.0 * ("%" in text)
+
+
+def unit_of(text: str) -> float:
+    """How many deaths, or years of exposure, a heading says that 1 stands for.
+
+    >>> unit_of("Population ('000)"), unit_of("Exposure in months") * 12
+    (1000.0, 1.0)
+    """
+    return float(prod(Fraction(unit) for unit in _lists()["unit"] if says(text, f"unit.{unit}")))
 
 
 @lru_cache(maxsize=4096)

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 
 from actuarial.errors import ReadError
 from actuarial.readers import limits
+from actuarial.readers.grid import check_extent
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_DIMENSION = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
-_FILLED_CELL = re.compile(rb'c r="([A-Z]+)(\d+)"[^>/]*>')
+_FILLED_COLUMN = re.compile(rb'c r="([A-Z]+)\d+"[^>/]*>')
+_LAST_FILLED_ROW = re.compile(rb'(?s).*c r="[A-Z]+(\d+)"[^>/]*>')
 
 
 def read_sheets(data: bytes, where: str) -> dict[str, Sequence[Sequence[object]]]:
@@ -31,7 +32,7 @@ def read_sheets(data: bytes, where: str) -> dict[str, Sequence[Sequence[object]]
                 sheet = book.get_sheet_by_name(entry.name)
                 last_row, last_column = sheet.end or (0, 0)
                 cells += (last_row + 1) * (last_column + 1)
-                limits.check_shape(last_row + 1, last_column + 1, where)
+                check_extent(last_row + 1, last_column + 1, len(data), where)
                 limits.refuse_above(limits.CELLS, cells, "cells", where)
                 sheets[entry.name] = sheet.to_python(skip_empty_area=False)
     except PasswordError:
@@ -68,19 +69,11 @@ def _check_archive(data: bytes, where: str, locked: ReadError) -> None:
             )
         for part in parts:
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", part.filename):
-                _check_extent(archive, part, where)
-
-
-def _check_extent(archive: zipfile.ZipFile, part: zipfile.ZipInfo, where: str) -> None:
-    """calamine allocates the whole rectangle, which one stray cell can make vast."""
-    with archive.open(part) as stream:
-        declared = _DIMENSION.search(stream.read(4096))
-    if declared and int(declared[2]) * _column_number(declared[1]) <= limits.CELLS:
-        return
-    rows = columns = 0
-    for cell in _FILLED_CELL.finditer(archive.read(part)):
-        rows, columns = max(rows, int(cell[2])), max(columns, _column_number(cell[1]))
-    limits.check_shape(rows, columns, where)
+                # calamine allocates the whole rectangle, and the declared range may be wrong.
+                xml = archive.read(part)
+                if last := _LAST_FILLED_ROW.match(xml):
+                    columns = max(map(_column_number, set(_FILLED_COLUMN.findall(xml))))
+                    check_extent(int(last[1]), columns, len(data), where)
 
 
 def _column_number(letters: bytes) -> int:

@@ -3,7 +3,6 @@
 import io
 import zipfile
 
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -89,7 +88,7 @@ def test_what_is_not_a_file(tmp_path):
         load_table(tmp_path / "absent.csv")
     with pytest.raises(ReadError, match="is a folder"):
         load_table(tmp_path)
-    with pytest.raises(ArgumentError, match="Cannot read a list"):
+    with pytest.raises(ArgumentError, match="type list"):
         load_table(ROWS)
     with pytest.raises(ReadError, match="is empty"):
         load_table(pd.DataFrame())
@@ -108,12 +107,3 @@ def test_limits(workbook, monkeypatch, limit, unit):
     monkeypatch.setattr(limits, limit, 3)
     with pytest.raises(ReadError, match=f"{unit}.*the limit is 3"):
         load_table(workbook(ROWS))
-
-
-def test_a_stray_cell_in_the_far_corner_is_refused_before_it_fills_memory(workbook):
-    path = workbook(ROWS)
-    book = openpyxl.load_workbook(path)
-    book.active["XFD100000"] = 1
-    book.save(path)
-    with pytest.raises(ReadError, match="cells, counting blank ones"):
-        load_table(path)

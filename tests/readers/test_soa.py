@@ -131,3 +131,21 @@ def test_a_spread_of_all_the_files_loads_if_and_only_if_it_is_mortality():
         else:
             with pytest.raises(ReadError, match="not mortality"):
                 load_table(source)
+
+
+@needs_pymort
+def test_select_rows_that_belie_their_declaration():
+    assert '"attained age"' in load_table("soa:2360", issue_age=60).provenance.warnings[0]
+    mended = load_table("soa:2360", issue_age=60, where={"rows": "attained age"})
+    assert mended.qx([60, 61, 62]) == pytest.approx([0.005774, 0.008680, 0.010112])  # AM92
+    assert not mended.provenance.warnings
+    for sound in ("soa:2319", "soa:2322", "soa:2361", "soa:1480"):
+        assert not load_table(sound, issue_age=60).provenance.warnings
+
+
+@needs_pymort
+def test_ultimate_rates_that_stand_at_the_ages_at_issue():
+    assert '"issue age"' in load_table("soa:3601").provenance.warnings[0]
+    mended = load_table("soa:3601", where={"rows": "issue age"})
+    assert (mended.first_age, mended.ages[-1]) == (15, 105)  # As the file's comments say.
+    assert not mended.provenance.warnings
