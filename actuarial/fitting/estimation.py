@@ -70,7 +70,7 @@ class IntervalProblem:
     sample: Sample
     objective: Objective
     barrier: Floats | None = None
-    """For each data set, the weight of −ln μ at the edges, which keeps the force above 0."""
+    """For each data set, the weight of the terms that hold the search off `_walls`."""
 
     @cached_property
     def problem(self) -> Problem:
@@ -101,18 +101,31 @@ class IntervalProblem:
         return hazard
 
     def evaluate(self, point: Floats, data: Ints) -> Evaluation:
-        cost, gradient, curvature = self.objective(*self.jacobian(point), data)
+        hazard, jacobian = self.jacobian(point)
+        cost, gradient, curvature = self.objective(hazard, jacobian, data)
+        if self.barrier is not None:
+            terms, scores, weights, slopes = self._walls(point, hazard, jacobian)
+            height = self.barrier[data, None]
+            extra = assemble(
+                2 * (height * terms).sum(axis=1), height * scores, height * weights, slopes
+            )
+            return cost + extra[0], gradient + extra[1], curvature + extra[2]
+        if self._edges is not None:
+            cost[~(self.coordinates.evaluate(point, self._edge_force).min(axis=1) >= 0)] = np.inf
+        return cost, gradient, curvature
+
+    def _walls(
+        self, point: Floats, hazard: Floats, jacobian: Floats
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """Terms that grow as the logarithm of the distance to a wall, with their derivatives.
+
+        The walls are a force of 0, or else a limiting age at the end of the data, near which the
+        last hazard is such a term.
+        """
         if self._edges is None:
-            return cost, gradient, curvature
-        if self.barrier is None:
-            positive = self.coordinates.evaluate(point, self._edge_force).min(axis=1) >= 0
-            return np.where(positive, cost, np.inf), gradient, curvature
-        force, jacobian = self.coordinates.differentiate(point, self._edge_force, lambda _: None)
-        weight = self.barrier[data, None]
-        extra = assemble(
-            -2 * (weight * np.log(force)).sum(axis=1), -weight / force, weight / force**2, jacobian
-        )
-        return cost + extra[0], gradient + extra[1], curvature + extra[2]
+            return hazard[:, -1:], np.ones((1, 1)), np.ones((1, 1)), jacobian[..., -1:]
+        force, slopes = self.coordinates.differentiate(point, self._edge_force, lambda _: None)
+        return -np.log(force), -1 / force, force**-2, slopes
 
     def _edge_force(self, law: Law) -> Floats:
         assert self._edges is not None
@@ -137,14 +150,12 @@ class IntervalProblem:
                 doubtful = data[~(solution.converged & (abs(solution.cost) < _SUITED * flat))]
                 if len(doubtful):
                     improve(solution, doubtful, self._search_widely(years, doubtful), size)
-            if self._edges is not None and len(
-                stalled := data[~solution.converged & (solution.cost < np.inf)]
-            ):
+            if len(stalled := data[~solution.converged & (solution.cost < np.inf)]):
                 improve(solution, stalled, self._slide(solution.take(stalled), stalled), size)
         return solution
 
     def _slide(self, solution: Solution, data: Ints) -> Solution:
-        """Go on from where the force touched 0, under a logarithmic barrier that fades away."""
+        """Go on from where the search may have met a wall, under a barrier that fades away."""
         weights = np.zeros(len(self.objective.size))
         weights[data] = solution.cost / len(self.sample.ages)
         for power in range(1, 10):
