@@ -33,3 +33,9 @@ def run(tmp_path, monkeypatch):
         return result
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _window(monkeypatch):
+    """Text wraps the same in whatever terminal the tests are run."""
+    monkeypatch.setenv("COLUMNS", "100")

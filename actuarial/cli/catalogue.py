@@ -2,9 +2,8 @@
 
 from typing import Annotated
 
-import typer
-
 from actuarial.cli.messages import as_flags
+from actuarial.cli.options import option
 from actuarial.cli.output import Printing
 from actuarial.cli.sources import Source
 from actuarial.reporting.views.listings import (
@@ -19,10 +18,7 @@ def tables(
     printing: Printing,
     search: Annotated[
         str | None,
-        typer.Option(
-            metavar="TEXT",
-            help="Search the Society of Actuaries' tables instead (needs the extra `soa`).",
-        ),
+        option("TEXT", "Search the Society of Actuaries' tables instead (needs the extra `soa`)."),
     ] = None,
 ) -> None:
     """List the bundled life tables.

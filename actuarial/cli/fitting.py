@@ -7,7 +7,7 @@ import typer
 
 from actuarial import fitting
 from actuarial.cli.messages import progress_bar, tell
-from actuarial.cli.options import age_range, number, pairs
+from actuarial.cli.options import age_range, number, option, pairs
 from actuarial.cli.output import Output
 from actuarial.cli.sources import Selectors, Source
 from actuarial.errors import ArgumentError
@@ -32,20 +32,18 @@ def fit(
     ] = None,
     law: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="A law to fit. Repeatable. [default: gompertz, makeham and generalized-logistic]",
+        option(
+            "NAME",
+            "A law to fit. Repeatable. [default: gompertz, makeham and generalized-logistic]",
         ),
     ] = None,
     ages: Annotated[
         str | None,
-        typer.Option(metavar="FIRST-LAST", help="Fit the intervals that start at these ages."),
+        option("FIRST-LAST", "Fit the intervals that start at these ages."),
     ] = None,
     method: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME", help="binomial, poisson, exact, log-force, survivors or king-hardy."
-        ),
+        option("NAME", "binomial, poisson, exact, log-force, survivors or king-hardy."),
     ] = None,
     fix: Annotated[
         list[str] | None,
@@ -55,19 +53,16 @@ def fit(
     ] = None,
     bounds: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME=LOW:HIGH",
-            help="A parameter's range; an empty end has no limit, so A=: frees A.",
-        ),
+        option("NAME=LOW:HIGH", "A parameter's range; an empty end has no limit, so A=: frees A."),
     ] = None,
     scale_errors: Annotated[
         bool, typer.Option("--scale-errors", help="Widen the errors for overdispersion.")
     ] = False,
     by: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help=(
+        option(
+            "NAME",
+            (
                 "Fit one law to each year, sex, sheet or other group. Repeatable. [default law: "
                 "makeham]"
             ),
@@ -75,19 +70,17 @@ def fit(
     ] = None,
     interest: Annotated[
         str | None,
-        typer.Option(metavar="RATE", help="Add annuities and commutation columns at 5% or 0.05."),
+        option("RATE", "Add annuities and commutation columns at 5% or 0.05."),
     ] = None,
     standard: Annotated[
         str | None,
-        typer.Option(metavar="SOURCE", help="Add actual against expected deaths on this table."),
+        option("SOURCE", "Add actual against expected deaths on this table."),
     ] = None,
     bootstrap: Annotated[
-        int | None, typer.Option(metavar="N", help="Add bootstrap intervals from N replicates.")
+        int | None, option("N", "Add bootstrap intervals from N replicates.")
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="The bootstrap's seed.")] = 0,
-    save: Annotated[
-        Path | None, typer.Option(metavar="FILE.json", help="Save the fit, to use as a SOURCE.")
-    ] = None,
+    seed: Annotated[int, option("N", "The bootstrap's seed.")] = 0,
+    save: Annotated[Path | None, option("FILE.json", "Save the fit, to use as a SOURCE.")] = None,
 ) -> None:
     """Fit and compare laws on a life table, deaths and exposures, or individual lives.
 

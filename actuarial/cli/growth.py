@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from actuarial.cli.options import age_range, number, pairs
+from actuarial.cli.options import age_range, number, option, pairs
 from actuarial.cli.output import Output
-from actuarial.cli.sources import _option
 from actuarial.errors import ArgumentError
 from actuarial.growth import compare
 from actuarial.growth.curves.curve import CURVES
@@ -20,16 +19,16 @@ from actuarial.reporting.views.growth import GrowthView
 
 @dataclass(frozen=True)
 class SeriesSelectors:
-    time: Annotated[str | None, _option("NAME", "The times: a column's heading or letter.")] = None
-    column: Annotated[str | None, _option("NAME", "The values: a column's heading or letter.")] = (
+    time: Annotated[str | None, option("NAME", "The times: a column's heading or letter.")] = None
+    column: Annotated[str | None, option("NAME", "The values: a column's heading or letter.")] = (
         None
     )
-    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None
+    sheet: Annotated[str | None, option("NAME", "The sheet of a workbook.")] = None
     where: Annotated[
-        list[str] | None, _option("NAME=VALUE", "Keep the rows with this value. Repeatable.")
+        list[str] | None, option("NAME=VALUE", "Keep the rows with this value. Repeatable.")
     ] = None
     decimal: Annotated[
-        str | None, _option("MARK", "The decimal mark, where a file could have either.")
+        str | None, option("MARK", "The decimal mark, where a file could have either.")
     ] = None
 
     def load(self, source: str) -> Series:
@@ -57,43 +56,43 @@ def growth(
     selectors: SeriesSelectors,
     curve: Annotated[
         list[str] | None,
-        _option(
+        option(
             "NAME",
             f"Repeatable: {', '.join(CURVES)}. [default: exponential, logistic, gompertz and "
             "richards]",
         ),
     ] = None,
-    until: Annotated[float | None, _option("TIME", "Forecast up to this time.")] = None,
-    times: Annotated[str | None, _option("FIRST-LAST", "Use only these times.")] = None,
+    until: Annotated[float | None, option("TIME", "Forecast up to this time.")] = None,
+    times: Annotated[str | None, option("FIRST-LAST", "Use only these times.")] = None,
     holdout: Annotated[
-        float | None, _option("TIME", "Fit up to this time, and score the rest.")
+        float | None, option("TIME", "Fit up to this time, and score the rest.")
     ] = None,
-    method: Annotated[str, _option("NAME", f"{', '.join(METHODS)}.")] = LEAST_SQUARES,
+    method: Annotated[str, option("NAME", f"{', '.join(METHODS)}.")] = LEAST_SQUARES,
     fix: Annotated[
         list[str] | None,
         typer.Option(
             "--fix", "--fixed", metavar="NAME=VALUE", help="Hold a parameter. Repeatable."
         ),
     ] = None,
-    free: Annotated[str | None, _option("L", "Fit the floor L, which is otherwise 0.")] = None,
+    free: Annotated[str | None, option("L", "Fit the floor L, which is otherwise 0.")] = None,
     weights: Annotated[
-        str | None, _option("relative", "Minimise errors relative to the values.")
+        str | None, option("relative", "Minimise errors relative to the values.")
     ] = None,
     origin: Annotated[
-        float | None, _option("TIME", "The origin T. [default: the first time]")
+        float | None, option("TIME", "The origin T. [default: the first time]")
     ] = None,
-    level: Annotated[str, _option("SHARE", "The confidence level.")] = "95%",
+    level: Annotated[str, option("SHARE", "The confidence level.")] = "95%",
     points: Annotated[
-        str | None, _option("T1,T2,T3", "three-points: the times to pass through.")
+        str | None, option("T1,T2,T3", "three-points: the times to pass through.")
     ] = None,
     start: Annotated[
         list[str] | None,
-        _option(
+        option(
             "NAME=VALUE:STEP", "theta and quadratic: a first value and its half-width. Repeatable."
         ),
     ] = None,
     steps: Annotated[
-        int | None, _option("N", "theta and quadratic: take just so many steps.")
+        int | None, option("N", "theta and quadratic: take just so many steps.")
     ] = None,
 ) -> None:
     """Fit growth curves to a population or any other series, and forecast it.

@@ -8,43 +8,13 @@ from contextlib import contextmanager
 
 from actuarial.reporting.encoding import printable
 
-_FLAGS = {"fixed": "fix", "exposure_path": "exposure"} | {
-    name: name.replace("_", "-")
-    for name in [
-        "ages",
-        "birth",
-        "bounds",
-        "by",
-        "column",
-        "curve",
-        "dayfirst",
-        "deaths",
-        "decimal",
-        "died",
-        "drop_invalid",
-        "end",
-        "entry",
-        "exit",
-        "exposure",
-        "fractional",
-        "initial",
-        "interest",
-        "issue_age",
-        "kind",
-        "law",
-        "method",
-        "origin",
-        "per",
-        "scale_errors",
-        "sex",
-        "sheet",
-        "start",
-        "time",
-        "unit",
-        "where",
-        "year",
-    ]
-}
+_SAME = """
+    ages birth bounds by column curve dayfirst deaths decimal died drop_invalid end entry exit
+    exposure fractional free holdout initial interest issue_age kind law level method origin per
+    points scale_errors sex sheet start steps time unit until weights where year
+"""
+_FLAGS = {name: name.replace("_", "-") for name in _SAME.split()}
+_FLAGS |= {"fixed": "fix", "exposure_path": "exposure", "factor": "mortality"}
 _VALUE = r"""\{[^{}]*\}|"(?:[^"\\]|\\.)*"|\([\d., ]+\)|True|False|-?\d+(?:\.\d+)?(?:e-?\d+)?"""
 _NAME = "|".join(_FLAGS)
 _KEYWORD = re.compile(rf'(?<![\w"-])({_NAME})=(?:({_VALUE})|(?=[\s,.]|$))(, (?=(?:{_NAME})=))?')

@@ -45,39 +45,43 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def age_range(text: str | None, option: str = "--ages") -> tuple[float, float] | None:
+def option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
+def age_range(text: str | None, flag: str = "--ages") -> tuple[float, float] | None:
     if text is None:
         return None
     found = re.fullmatch(rf"\s*({_NUMBER})\s*(?:[-–:,]|\.\.|to)\s*({_NUMBER})\s*", text)
     if not found or float(found[1]) > float(found[2]):
         raise ArgumentError(
-            f"Cannot read {option} {text}. Give the first and last ages in that order, such as "
-            f"{option} 20-90."
+            f"Cannot read {flag} {text}. Give the first and last ages in that order, such as "
+            f"{flag} 20-90."
         )
     return float(found[1]), float(found[2])
 
 
-def number(text: str, option: str) -> float:
+def number(text: str, flag: str) -> float:
     """A number, or a percentage such as 5%."""
     try:
         value = float(text.strip().removesuffix("%"))
     except ValueError:
         raise ArgumentError(
-            f"Cannot read {text!r} in {option} as a number. Give one such as 0.05 or 5%."
+            f"Cannot read {text!r} in {flag} as a number. Give one such as 0.05 or 5%."
         ) from None
     # Dividing 4.1 by 100 does not give the float nearest to 0.041.
     return float(f"{value / 100:.15g}") if text.strip().endswith("%") else value
 
 
-def pairs(texts: Iterable[str] | None, option: str, example: str) -> dict[str, str]:
+def pairs(texts: Iterable[str] | None, flag: str, example: str) -> dict[str, str]:
     """Repeated NAME=VALUE options."""
     found = {}
     for text in texts or ():
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals) or name in found:
             raise ArgumentError(
-                f"Cannot use {option} {text}. Give each name once, with its value, such as "
-                f"{option} {example}."
+                f"Cannot use {flag} {text}. Give each name once, with its value, such as "
+                f"{flag} {example}."
             )
         found[name] = value
     return found

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from actuarial.cli.messages import complain, tell
+from actuarial.cli.options import option
 from actuarial.errors import ArgumentError
 from actuarial.reporting import terminal, write_report
 from actuarial.reporting.encoding import printable
@@ -39,12 +40,8 @@ class Printing:
 
 @dataclass(frozen=True)
 class Output(Printing):
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE.xlsx", help="Write an Excel workbook.")
-    ] = None
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE.png", help="Draw the charts (.png, .svg or .pdf).")
-    ] = None
+    report: Annotated[Path | None, option("FILE.xlsx", "Write an Excel workbook.")] = None
+    plot: Annotated[Path | None, option("FILE.png", "Draw the charts (.png, .svg or .pdf).")] = None
 
     def check(self, *inputs: str | Path | None) -> None:
         """Refuse a bad path before any work, and before the other file is written."""

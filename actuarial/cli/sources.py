@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from actuarial.cli.messages import progress_bar
-from actuarial.cli.options import pairs
+from actuarial.cli.options import option, pairs
 from actuarial.data import Experience, LifeTable, Lives
 from actuarial.errors import ActuarialError, ArgumentError
 from actuarial.readers import load_groups, load_table_or_experience
@@ -31,9 +31,9 @@ Source = Annotated[
 ]
 Close = Annotated[
     str | None,
-    typer.Option(
-        metavar="last|LAW",
-        help="Close the table: `last` sets the next q to 1, and a law such as kannisto extends it.",
+    option(
+        "last|LAW",
+        "Close the table: `last` sets the next q to 1, and a law such as kannisto extends it.",
     ),
 ]
 
@@ -42,30 +42,26 @@ _LIVES_TOO = ("sheet", "sex", "where", "decimal")
 _LARGE_BYTES = 50_000_000
 
 
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
-
-
 @dataclass(frozen=True)
 class TableSelectors:
-    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None
-    sex: Annotated[str | None, _option("WHICH", "male, female or total.")] = None
-    year: Annotated[str | None, _option("WHICH", "A year or a period.")] = None
-    column: Annotated[str | None, _option("NAME", "A column's heading or letter.")] = None
-    kind: Annotated[str | None, _option("WHAT", "What the column holds: qx, px, lx, dx or mx.")] = (
+    sheet: Annotated[str | None, option("NAME", "The sheet of a workbook.")] = None
+    sex: Annotated[str | None, option("WHICH", "male, female or total.")] = None
+    year: Annotated[str | None, option("WHICH", "A year or a period.")] = None
+    column: Annotated[str | None, option("NAME", "A column's heading or letter.")] = None
+    kind: Annotated[str | None, option("WHAT", "What the column holds: qx, px, lx, dx or mx.")] = (
         None
     )
-    per: Annotated[float | None, _option("N", "1000 for rates per mille.")] = None
-    issue_age: Annotated[float | None, _option("AGE", "One life's rates from a select table.")] = (
+    per: Annotated[float | None, option("N", "1000 for rates per mille.")] = None
+    issue_age: Annotated[float | None, option("AGE", "One life's rates from a select table.")] = (
         None
     )
     where: Annotated[
-        list[str] | None, _option("NAME=VALUE", "Keep the rows with this value. Repeatable.")
+        list[str] | None, option("NAME=VALUE", "Keep the rows with this value. Repeatable.")
     ] = None
     decimal: Annotated[
-        str | None, _option("MARK", "The decimal mark, where a file could have either.")
+        str | None, option("MARK", "The decimal mark, where a file could have either.")
     ] = None
-    fractional: Annotated[str | None, _option("RULE", "udd, constant-force or balducci.")] = None
+    fractional: Annotated[str | None, option("RULE", "udd, constant-force or balducci.")] = None
 
     def given(self) -> dict[str, Any]:
         given = {name: value for name, value in asdict(self).items() if value is not None}
@@ -99,29 +95,29 @@ class TableSelectors:
 
 @dataclass(frozen=True)
 class Selectors(TableSelectors):
-    deaths: Annotated[str | None, _option("NAME", "Experience: the column of deaths.")] = None
+    deaths: Annotated[str | None, option("NAME", "Experience: the column of deaths.")] = None
     exposure: Annotated[
-        str | None, _option("NAME", "Experience: the column, or the second file, of exposures.")
+        str | None, option("NAME", "Experience: the column, or the second file, of exposures.")
     ] = None
     initial: Annotated[
         bool | None,
         typer.Option(help="Experience: the exposure is initial, not central.", show_default=False),
     ] = None
-    entry: Annotated[
-        str | None, _option("NAME", "Lives: the column of ages or dates at entry.")
-    ] = None
-    exit: Annotated[str | None, _option("NAME", "Lives: the column of ages or dates at exit.")] = (
+    entry: Annotated[str | None, option("NAME", "Lives: the column of ages or dates at entry.")] = (
         None
     )
-    died: Annotated[
-        str | None, _option("NAME[=VALUE]", "Lives: the column that marks a death.")
-    ] = None
-    unit: Annotated[str | None, _option("WHAT", "Lives: ages in years, months, weeks or days.")] = (
+    exit: Annotated[str | None, option("NAME", "Lives: the column of ages or dates at exit.")] = (
         None
     )
-    birth: Annotated[str | None, _option("NAME", "Lives: the column of dates of birth.")] = None
-    start: Annotated[str | None, _option("DATE", "Lives: the first day of the study.")] = None
-    end: Annotated[str | None, _option("DATE", "Lives: the last day of the study.")] = None
+    died: Annotated[str | None, option("NAME[=VALUE]", "Lives: the column that marks a death.")] = (
+        None
+    )
+    unit: Annotated[str | None, option("WHAT", "Lives: ages in years, months, weeks or days.")] = (
+        None
+    )
+    birth: Annotated[str | None, option("NAME", "Lives: the column of dates of birth.")] = None
+    start: Annotated[str | None, option("DATE", "Lives: the first day of the study.")] = None
+    end: Annotated[str | None, option("DATE", "Lives: the last day of the study.")] = None
     dayfirst: Annotated[
         bool | None, typer.Option(help="Lives: 01/02/2020 is 1 February.", show_default=False)
     ] = None

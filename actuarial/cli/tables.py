@@ -3,9 +3,8 @@
 from typing import Annotated
 
 import numpy as np
-import typer
 
-from actuarial.cli.options import age_range
+from actuarial.cli.options import age_range, option
 from actuarial.cli.output import Output
 from actuarial.cli.sources import Close, Selectors, Source, TableSelectors, closed
 from actuarial.data import LifeTable, Lives
@@ -20,9 +19,7 @@ def show(
     source: Source,
     selectors: Selectors,
     output: Output,
-    ages: Annotated[
-        str | None, typer.Option(metavar="FIRST-LAST", help="Show only these ages.")
-    ] = None,
+    ages: Annotated[str | None, option("FIRST-LAST", "Show only these ages.")] = None,
     close: Close = None,
 ) -> None:
     """Print a life table in full, or deaths and exposures, and say what was read.
@@ -64,11 +61,9 @@ def check(
     output: Output,
     ages: Annotated[
         str | None,
-        typer.Option(metavar="FIRST-LAST", help="The first and last ages of l_x. [default: 20-90]"),
+        option("FIRST-LAST", "The first and last ages of l_x. [default: 20-90]"),
     ] = None,
-    step: Annotated[
-        float | None, typer.Option(metavar="YEARS", help="The years between them. [default: 10]")
-    ] = None,
+    step: Annotated[float | None, option("YEARS", "The years between them. [default: 10]")] = None,
 ) -> None:
     """Run Gompertz's log-difference check of 1825.
 

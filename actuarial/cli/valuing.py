@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from actuarial.cli.options import number
+from actuarial.cli.options import number, option
 from actuarial.cli.output import Printing
 from actuarial.cli.sources import Close, Source, TableSelectors
 from actuarial.reporting.views.quotes import Life, Quote, QuoteView
@@ -23,37 +23,27 @@ def value(
     ],
     printing: Printing,
     selectors: TableSelectors,
-    term: Annotated[
-        float | None, typer.Option(metavar="YEARS", help="The term. [default: for life]")
-    ] = None,
-    defer: Annotated[
-        float, typer.Option(metavar="YEARS", help="The years before the term starts.")
-    ] = 0,
-    payments: Annotated[int, typer.Option(metavar="M", help="Payments a year.")] = 1,
+    term: Annotated[float | None, option("YEARS", "The term. [default: for life]")] = None,
+    defer: Annotated[float, option("YEARS", "The years before the term starts.")] = 0,
+    payments: Annotated[int, option("M", "Payments a year.")] = 1,
     joint: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="[SOURCE@]AGE", help="Another life, on the same table or its own. Repeatable."
-        ),
+        option("[SOURCE@]AGE", "Another life, on the same table or its own. Repeatable."),
     ] = None,
     last_survivor: Annotated[
         bool, typer.Option("--last-survivor", help="Pay until the last death, not the first.")
     ] = False,
     mortality: Annotated[
-        str | None, typer.Option(metavar="SHARE", help="A percentage of each q, such as 120%.")
+        str | None, option("SHARE", "A percentage of each q, such as 120%.")
     ] = None,
-    rating: Annotated[
-        float | None, typer.Option(metavar="YEARS", help="Treat lives as this much older.")
-    ] = None,
+    rating: Annotated[float | None, option("YEARS", "Treat lives as this much older.")] = None,
     extra_force: Annotated[
-        float | None, typer.Option(metavar="FORCE", help="Add this to the force of mortality.")
+        float | None, option("FORCE", "Add this to the force of mortality.")
     ] = None,
     close: Close = None,
     law: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME", help="Which law of a saved comparison. [default: the first-ranked]"
-        ),
+        option("NAME", "Which law of a saved comparison. [default: the first-ranked]"),
     ] = None,
 ) -> None:
     """Value annuities and insurances on a life table or a saved fit.

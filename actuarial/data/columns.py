@@ -142,9 +142,17 @@ def _refuse_missing_age(ages: Floats, steps: Floats) -> None:
     slack = 0.15 * steps.min()
     odd = np.append(change < -slack, False)
     odd[-1] = len(steps) > 2 and change[-1] > slack and np.abs(change[-3:-1]).max() <= slack
+    # After single years, a group is one of childhood's, or else ends on a multiple of 5.
+    odd[1:] |= (
+        (steps[:-1] == 1)
+        & (steps[1:] > 1)
+        & (ages[1:-1] > 1)
+        & ((ages[2:] % 5 != 0) | (steps[1:] < 3))
+    )
     if odd.any():
         at = int(odd.argmax())
-        usual = steps[at + 1] if at + 1 < len(steps) else steps[at - 1]
+        usual = steps[at + 1 :][:1].min(initial=np.inf)
+        usual = usual if usual < steps[at] else steps[at - 1]
         raise DataError(
             f"Age {ages[at] + usual:g} is missing: the ages jump from {ages[at]:g} to "
             f"{ages[at + 1]:g}. Add its row, or give widths= if the ages are meant to be uneven.",

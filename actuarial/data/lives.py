@@ -51,8 +51,11 @@ class Lives(Viewable):
         name: str = "Lives",
         provenance: Provenance | None = None,
     ) -> None:
-        start = numbers(entry, "entry ages")
-        stop, flag = numbers(exit, "exit ages", len(start)), numbers(died, "died", len(start))
+        stop = numbers(exit, "exit ages")
+        start = numbers(
+            np.full(len(stop), entry) if np.isscalar(entry) else entry, "entry ages", len(stop)
+        )
+        flag = numbers(died, "died", len(stop))
         provenance = provenance or Provenance()
         faults = impossible_rows(start, stop, flag)
         keep = stop > start

@@ -41,7 +41,7 @@ def chi_square(z: Floats, parameters: float) -> Outcome:
 
     name, freedom = "chi-square", len(z) - parameters
     if freedom < 1:
-        return _untested(name, "more ages than parameters")
+        return _untested(name, "more groups than parameters")
     statistic = float(z @ z)
     return _outcome(
         name,
@@ -60,7 +60,7 @@ def standardised_deviations(z: Floats) -> Outcome:
     name = "standardised deviations"
     reach = next((cut for cut in (3, 2, 1, 0) if len(z) * _upper_normal(cut) >= 5), None)
     if reach is None:
-        return _untested(name, "10 ages")
+        return _untested(name, "10 groups")
     cuts = np.arange(-reach, reach + 1)
     expected = len(z) * np.diff([0, *map(NormalDist().cdf, cuts.tolist()), 1])
     counts = np.bincount(np.searchsorted(cuts, z), minlength=len(expected))
@@ -78,6 +78,8 @@ def standardised_deviations(z: Floats) -> Outcome:
 
 def signs(z: Floats) -> Outcome:
     count, positive = len(z), int((z > 0).sum())
+    if 2 / 2**count >= SIGNIFICANCE:
+        return _untested("signs", "6 groups, or it could never fail")
     tail = sum(math.comb(count, each) for each in range(min(positive, count - positive) + 1))
     side = "low" if 2 * positive > count else "high"
     return _outcome(
@@ -126,7 +128,7 @@ def cumulative_deviations(excess: Floats, variance: Floats, ages: str) -> Outcom
 def serial_correlation(z: Floats, lag: int) -> Outcome:
     name = f"serial correlation, lag {lag}"
     if len(z) < lag + 3 or not (np.ptp(z[:-lag]) and np.ptp(z[lag:])):
-        return _untested(name, f"{lag + 3} ages whose deviations vary")
+        return _untested(name, f"{lag + 3} groups whose deviations vary")
     r = np.corrcoef(z[:-lag], z[lag:])[0, 1]
     statistic = r * math.sqrt(len(z))
     return _outcome(

@@ -20,10 +20,10 @@ from actuarial.fitting.inference import Precision, precision
 from actuarial.fitting.king_hardy import solve_blocks, three_blocks
 from actuarial.fitting.methods import Method, method_for
 from actuarial.fitting.objectives import native
-from actuarial.fitting.optimiser import Solution
+from actuarial.fitting.optimiser import Solution, negligible
 from actuarial.fitting.sample import AgeRange, Data, Sample, select, stack, within
 from actuarial.laws import Law
-from actuarial.numerics.arrays import Floats
+from actuarial.numerics.arrays import Flags, Floats
 
 
 class Request(NamedTuple):
@@ -47,7 +47,7 @@ class Job(NamedTuple):
     @property
     def shape(self) -> object:
         """Equal for jobs that can be solved together."""
-        if self.method is methods.EXACT or self.method is methods.KING_HARDY:
+        if self.method == methods.EXACT or self.method == methods.KING_HARDY:
             return id(self)
         return (
             self.sample.ages.tobytes(),
@@ -60,12 +60,12 @@ class Job(NamedTuple):
 def prepare(data: Data, request: Request) -> Job:
     lives = within(data, request.ages) if isinstance(data, Lives) else None
     sample = (
-        select(data, request.ages, request.family.usual_ages)
+        select(data, request.ages, request.family.usual_ages, len(request.family.parameters) + 1)
         if lives is None
         else select(lives, None)
     )
     method = method_for(data, request.method)
-    if method is methods.EXACT and lives is not None:
+    if method == methods.EXACT and lives is not None:
         sample = sample.ending_at(lives.exit.max())
     if not np.count_nonzero(sample.deaths):
         first, last = sample.age_range
@@ -73,7 +73,7 @@ def prepare(data: Data, request: Request) -> Job:
             f"{data.name} has no deaths at ages {first:g} to {last:g}, so no law can be fitted. "
             "Widen the ages, or pool more data."
         )
-    return Job(three_blocks(sample) if method is methods.KING_HARDY else sample, method, lives)
+    return Job(three_blocks(sample) if method == methods.KING_HARDY else sample, method, lives)
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,13 @@ class Batch:
     dispersion: Floats | None
     precision: Precision
     scaled: bool
+    walled: Flags
+    """Where a force of 0 or a limiting age holds the optimum, whose curvature then misleads."""
+
+    @property
+    def quotable(self) -> Flags:
+        """Which parameters have a standard error."""
+        return self.precision.quotable & ~self.walled[:, None]
 
     @cached_property
     def params(self) -> dict[str, Floats]:
@@ -109,12 +116,12 @@ def solve(jobs: list[Job], request: Request) -> Batch:
     method, lives, sample = jobs[0].method, jobs[0].lives, stack([job.sample for job in jobs])
     coordinates = coordinates_for(request.family, sample, request.fixed, request.bounds)
     intervals = IntervalProblem(coordinates, sample, method.objective(sample))
-    if method is methods.EXACT and lives is not None:
+    if method == methods.EXACT and lives is not None:
         fine = stack([binned(lives, jobs[0].sample)])
         solution = ExactProblem(
             lives, IntervalProblem(coordinates, fine, method.objective(fine))
         ).solve()
-    elif method is methods.KING_HARDY:
+    elif method == methods.KING_HARDY:
         solution = solve_blocks(coordinates, sample)
     else:
         _require_enough_ages(coordinates, sample)
@@ -148,7 +155,7 @@ def _assess(
     if method not in (methods.BINOMIAL, methods.POISSON):
         hazard, jacobian = intervals.jacobian(solution.point)
         misfit, _, information = native(sample)(sample).terms(hazard, data)
-        if method is methods.LOG_FORCE and sample.kind != "table":
+        if method == methods.LOG_FORCE and sample.kind != "table":
             # Least squares is not efficient here: each ln ΔH has its own sampling variance.
             weight = intervals.objective.terms(hazard, data)[2]
             scatter = 4 * (jacobian * (weight**2 / information)[:, None]) @ jacobian.mT
@@ -158,11 +165,18 @@ def _assess(
     if sample.kind == "table":
         # No error is quoted, but a parameter that can move far within the misfit is still vague.
         variance = np.maximum(solution.cost, 1e-14 * intervals.objective.size) / max(freedom, 1)
-        variance *= method is not methods.KING_HARDY
+        variance *= method != methods.KING_HARDY
     else:
         variance = (
             np.maximum(dispersion, 1) if scaled and dispersion is not None else np.ones(len(data))
         )
-    errors = precision(coordinates, solution.point, solution.curvature, variance, scatter)
-    deviance = solution.cost if method is methods.EXACT else misfit
-    return Batch(coordinates, sample, method, solution, deviance, dispersion, errors, scaled)
+    # A term that came out as 0 might well be there, so the other errors must allow for it.
+    doubted = None if sample.kind == "table" else coordinates.at_zero(solution.point)
+    errors = precision(coordinates, solution.point, solution.curvature, variance, scatter, doubted)
+    deviance = solution.cost if method == methods.EXACT else misfit
+    walled = solution.converged & ~negligible(
+        solution.shortfall, solution.cost, intervals.objective.size
+    )
+    return Batch(
+        coordinates, sample, method, solution, deviance, dispersion, errors, scaled, walled
+    )

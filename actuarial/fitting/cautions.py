@@ -23,7 +23,7 @@ def cautions(batch: Batch) -> dict[int, list[str]]:
         _not_converged,
         _on_bound,
         _unidentified,
-        _vanishing,
+        _walled,
         _falling,
         _overdispersed,
         _conversions,
@@ -46,11 +46,8 @@ def _on_bound(batch: Batch) -> Cautions:
     for row, index in np.argwhere(batch.precision.on_bound).tolist():
         name = batch.coordinates.names[index]
         value, (lower, _) = batch.params[name][row], batch.coordinates.limits[name]
-        held = (
-            ""
-            if batch.sample.kind == "table"
-            else ", so it has no standard error and the others take it as known"
-        )
+        held = ", so it has no standard error" * (batch.sample.kind != "table")
+        held += " and the others take it as known" * bool(held and value)
         remedy = (
             "A simpler law may do: compare one"
             if value == 0
@@ -78,23 +75,27 @@ def _unidentified(batch: Batch) -> Cautions:
         )
 
 
-def _vanishing(batch: Batch) -> Cautions:
-    if not batch.coordinates.signed:
-        return
-    edges = batch.sample.edges
-    with np.errstate(all="ignore"):
-        force = batch.coordinates.evaluate(
-            batch.solution.point, lambda law: law.force(edges) + np.zeros(len(edges))
-        )
-    nearby = np.maximum(np.roll(force, 1, axis=1), np.roll(force, -1, axis=1))
-    nearby[:, [0, -1]] = force[:, [1, -2]]
-    touching = force < 1e-4 * nearby
-    for row in np.flatnonzero(touching.any(axis=1)).tolist():
-        yield (
-            row,
-            f"The fitted force of mortality falls to 0 at age {edges[touching[row]][0]:g}, and "
-            "would be negative if it could. Choose a law that stays positive, such as Gompertz.",
-        )
+def _walled(batch: Batch) -> Cautions:
+    for row in np.flatnonzero(batch.walled).tolist():
+        edges = batch.sample.edges
+        if batch.coordinates.signed:
+            law = batch.coordinates.family._of_arrays(
+                {name: each[row] for name, each in batch.params.items()}
+            )
+            age = edges[np.argmin(law.force(edges))]
+            found = (
+                f"The fitted force of mortality falls to 0 at age {age:g}, and would be negative "
+                "if it could"
+            )
+            remedy = "Choose a law that stays positive, such as Gompertz."
+        else:
+            found = (
+                f"The law's limiting age is {edges[-1]:g}, the end of the fitted ages, and would "
+                "be lower if it could"
+            )
+            remedy = "Leave out the oldest ages, or choose another law."
+        errors = ", so there are no standard errors" * (batch.sample.kind != "table")
+        yield row, f"{found}{errors}. {remedy}"
 
 
 def _falling(batch: Batch) -> Cautions:
@@ -137,7 +138,7 @@ def _conversions(batch: Batch) -> Cautions:
                 f"The exposure is {sample.kind}, and was converted for this method by half the "
                 "deaths. The default method needs no conversion.",
             )
-    if batch.method is methods.LOG_FORCE:
+    if batch.method == methods.LOG_FORCE:
         force = sample.force
         for row, skipped in enumerate(((force == 0) | np.isinf(force)).sum(axis=1).tolist()):
             if skipped:

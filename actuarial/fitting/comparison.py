@@ -107,7 +107,12 @@ def compare(
     default_ages = ages is None
     if default_ages and not isinstance(data, Lives):
         firsts, lasts = zip(*(family.usual_ages for family in families), strict=True)
-        ages = select(data, None, (min(firsts), max(lasts))).age_range
+        ages = select(
+            data,
+            None,
+            (min(firsts), max(lasts)),
+            1 + max(len(each.parameters) for each in families),
+        ).age_range
     fits, failures = [], {}
     for family in families:
         try:

@@ -151,17 +151,34 @@ class IntervalProblem:
                 if len(doubtful):
                     improve(solution, doubtful, self._search_widely(years, doubtful), size)
             if len(stalled := data[~solution.converged & (solution.cost < np.inf)]):
-                improve(solution, stalled, self._slide(solution.take(stalled), stalled), size)
+                improve(
+                    solution, stalled, self._slide(solution.take(stalled), years, stalled), size
+                )
         return solution
 
-    def _slide(self, solution: Solution, data: Ints) -> Solution:
-        """Go on from where the search may have met a wall, under a barrier that fades away."""
+    def _slide(self, stalled: Solution, years: Floats, data: Ints) -> Solution:
+        """Search again, in case a wall was met, under a barrier that fades away.
+
+        A result held by a wall has converged, yet still has the shortfall of a step through it.
+        """
         weights = np.zeros(len(self.objective.size))
-        weights[data] = solution.cost / len(self.sample.ages)
-        for power in range(1, 10):
+        weights[data] = stalled.cost / len(self.sample.ages)
+        highest = replace(self, barrier=weights / 10)
+        solution = minimise(highest.problem, stalled.point, data)
+        improve(
+            solution,
+            np.arange(len(data)),
+            highest._search_widely(years, data),
+            self.objective.size[data],
+        )
+        for power in range(2, 10):
             problem = replace(self, barrier=weights * 10.0**-power).problem
-            solution = minimise(problem, solution.point, data, 100)
-        return solution._replace(cost=self.cost(solution.point, data))
+            lower = minimise(problem, solution.point, data, 100)
+            # The last barriers leave less room to the wall than a float can always show.
+            better = lower.converged | ~solution.converged | (power <= 6)
+            solution.put(better, lower.take(better))
+        plain = minimise(self.problem, solution.point, data, 0)
+        return solution._replace(cost=plain.cost, shortfall=plain.shortfall)
 
     def _rates(self, years: Floats, data: Ints) -> Rates:
         sample = self.sample

@@ -89,19 +89,17 @@ class ExactProblem:
     def _observed_curvature(self, solution: Solution) -> Floats:
         """The Hessian, by differences of the gradient along the axes of the expected curvature.
 
-        Where it is not positive definite, the expected curvature stands, to show what is flat.
+        On a bound, or where it is not positive definite, the expected curvature stands.
         """
-        free = np.flatnonzero(~self.coarse.coordinates.on_bound(solution.point)[0])
-        block, curvature = np.ix_(free, free), solution.curvature[0].copy()
+        if self.coarse.coordinates.on_bound(solution.point).any() or not solution.point.size:
+            return solution.curvature
         try:
-            root = np.linalg.cholesky(curvature[block])
-            steps = np.zeros((len(free), solution.point.shape[1]))
-            steps[:, free] = 1e-3 * np.linalg.inv(root)
+            root = np.linalg.cholesky(solution.curvature[0])
+            steps = 1e-3 * np.linalg.inv(root)
             slopes = [self._likelihood(solution.point + step)[1][0] for step in (*steps, *-steps)]
-            above, below = np.split(np.reshape(slopes, (2 * len(free), steps.shape[1])), 2)
+            above, below = np.split(np.array(slopes), 2)
             whitened = (above - below) @ steps.T / 2e-6
             inner = root @ np.linalg.cholesky((whitened + whitened.T) / 2)
         except np.linalg.LinAlgError:
             return solution.curvature
-        curvature[block] = inner @ inner.T
-        return curvature[None] if np.isfinite(inner).all() else solution.curvature
+        return (inner @ inner.T)[None] if np.isfinite(inner).all() else solution.curvature

@@ -14,7 +14,7 @@ _VAGUE = 3.0
 
 
 class Precision(NamedTuple):
-    """For each data set (rows) and free parameter. One on a bound is treated as fixed there."""
+    """For each data set (rows) and free parameter."""
 
     stderr: Floats
     correlation: Floats
@@ -32,17 +32,21 @@ def precision(
     curvature: Floats,
     variance: Floats,
     scatter: Floats | None = None,
+    doubted: Flags | None = None,
 ) -> Precision:
     """The covariance is 2·variance·C⁻¹ for curvature C.
 
     `variance` is 1 for a deviance, and the mean squared residual for least squares. With `scatter`,
     the covariance of the cost's gradient, it is the sandwich variance·C⁻¹·scatter·C⁻¹.
+    A parameter on a bound is taken as known, unless it is `doubted`.
     """
     on_bound = coordinates.on_bound(point)
     with np.errstate(all="ignore"):
         diagonal = curvature.diagonal(0, 1, 2)
         inert = ~(diagonal > 1e-250)
-        scale = np.where(on_bound | inert, 0.0, diagonal**-0.5)
+        scale = np.where(
+            (on_bound if doubted is None else on_bound & ~doubted) | inert, 0.0, diagonal**-0.5
+        )
         roots, axes = np.linalg.eigh(unit_diagonal(curvature, scale))
         flat = roots < _SINGULAR
         # Leaving out the flat directions keeps the errors of whatever the data do determine.

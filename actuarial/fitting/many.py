@@ -120,7 +120,7 @@ def _fill(
 ) -> None:
     found = {**batch.params, "deviance": batch.deviance}
     if batch.sample.kind != "table":
-        stderr = np.where(batch.precision.quotable, batch.precision.stderr, np.nan)
+        stderr = np.where(batch.quotable, batch.precision.stderr, np.nan)
         found |= {
             f"{name}_stderr": column
             for name, column in zip(batch.coordinates.names, stderr.T, strict=True)

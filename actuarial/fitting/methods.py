@@ -50,7 +50,7 @@ def method_for(data: Data, name: str | None) -> Method:
     if not isinstance(data, method.suits):
         others = ", ".join(each.name for each in METHODS.values() if isinstance(data, each.suits))
         raise FitError(
-            f"The method {method.name} does not apply to {data.name}, which is a "
-            f"{type(data).__name__}. Choose from: {others}."
+            f"The method {method.name} does not apply to {data.name} ({type(data).__name__}). "
+            f"Choose from: {others}."
         )
     return method

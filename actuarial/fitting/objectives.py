@@ -124,17 +124,14 @@ class Survivors(Objective):
 
     def terms(self, hazard: Floats, data: Ints) -> tuple[Floats, Floats, Floats]:
         """Here the derivatives are by the hazard accumulated from the first age."""
-        fitted = self.first[data] * np.exp(
-            -np.cumsum(np.where(hazard >= 0, hazard, np.nan), axis=1)
-        )
+        # A law under which all die within the data is ruled out, as by the other methods.
+        possible = (hazard >= 0) & (hazard < np.inf)
+        fitted = self.first[data] * np.exp(-np.cumsum(np.where(possible, hazard, np.nan), axis=1))
         error = fitted - self.left[data]
         return np.vecdot(error, error), -error * fitted, fitted**2
 
     def __call__(self, hazard: Floats, jacobian: Floats, data: Ints) -> Evaluation:
-        # Past a law's limiting age l_x is 0, which is a fair value here and does not move.
-        dead = ~(hazard < np.inf) & np.maximum.accumulate(hazard == np.inf, axis=1)
-        jacobian = np.cumsum(np.where(dead[:, None], 0.0, jacobian), axis=2)
-        return super().__call__(np.where(dead, np.inf, hazard), jacobian, data)
+        return super().__call__(hazard, np.cumsum(jacobian, axis=2), data)
 
 
 def native(sample: Sample) -> type[Objective]:

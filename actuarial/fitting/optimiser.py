@@ -63,6 +63,10 @@ class Solution(NamedTuple):
             mine[rows] = theirs
 
 
+def negligible(gain: Floats, cost: Floats, size: Floats) -> Flags:
+    return gain <= 1e-9 * abs(cost) + 1e-14 * size
+
+
 def minimise(problem: Problem, start: Floats, data: Ints, iterations: int = 500) -> Solution:
     """Descend from each row of `start`, on the data set that `data` gives for that row."""
     finished = []
@@ -100,8 +104,7 @@ class _Descent:
                 setattr(self, name, value[rows])
 
     def solution(self) -> Solution:
-        negligible = self.shortfall <= 1e-9 * abs(self.cost) + 1e-14 * self.size
-        converged = negligible & (self.cost < np.inf)
+        converged = negligible(self.shortfall, self.cost, self.size) & (self.cost < np.inf)
         return Solution(self.point, self.cost, self.curvature, self.shortfall, converged)
 
     def aim(self) -> Flags:

@@ -105,7 +105,7 @@ def bootstrap(
     if not (isinstance(seed, Integral) and seed >= 0):
         raise ArgumentError(f"Give a whole number, 0 or more, as the seed, not {seed!r}.")
     sample, method = fit._job.sample, fit._job.method
-    method = methods.POISSON if method is methods.EXACT else method
+    method = methods.POISSON if method == methods.EXACT else method
     jobs: list[Job | ActuarialError] = [
         Job(sample._replace(deaths=deaths), method) if deaths.any() else FitError("No deaths.")
         for deaths in _simulate(fit, replicates, np.random.default_rng(seed))

@@ -105,7 +105,7 @@ class Fit(Viewable):
         found = tuple(self._batch.warnings.get(0, ()))
         asked = self._request.ages
         if (
-            self._job.method is methods.KING_HARDY
+            self._job.method == methods.KING_HARDY
             and asked
             and self.ages[1] + self._job.sample.widths[-1] <= age_range(asked)[1]
         ):
@@ -139,7 +139,7 @@ class Fit(Viewable):
     @cached_property
     def log_likelihood(self) -> float | None:
         """None unless the method maximised the likelihood of a real sample."""
-        if self._job.method is methods.EXACT:
+        if self._job.method == methods.EXACT:
             return -self.deviance / 2
         objective = self._job.method.objective
         if not self._has_sample or not issubclass(objective, Deviance):
@@ -154,7 +154,7 @@ class Fit(Viewable):
     @property
     def bic(self) -> float | None:
         """−2 log-likelihood + k·ln N, for N age intervals, or N lives in an exact fit."""
-        exact = self._job.lives if self._job.method is methods.EXACT else None
+        exact = self._job.lives if self._job.method == methods.EXACT else None
         return self._criterion(math.log(len(exact or self._job.sample.ages)))
 
     @property
@@ -166,7 +166,7 @@ class Fit(Viewable):
         rows = zip(
             self._batch.coordinates.names,
             errors.stderr[0].tolist(),
-            errors.quotable[0],
+            self._batch.quotable[0],
             strict=True,
         )
         return {name: error for name, error, quotable in rows if quotable}
@@ -178,7 +178,7 @@ class Fit(Viewable):
 
         if (stderr := self.stderr) is None:
             return None
-        keep, errors = self._batch.precision.quotable[0], list(stderr.values())
+        keep, errors = self._batch.quotable[0], list(stderr.values())
         matrix = self._batch.precision.correlation[0][np.ix_(keep, keep)] * np.outer(errors, errors)
         return pd.DataFrame(matrix, index=list(stderr), columns=list(stderr))
 
@@ -186,7 +186,7 @@ class Fit(Viewable):
         """Confidence limits for each fitted parameter that the data identify.
 
         They are symmetric on the scale of the search (the logarithm, for B and c), and are cut at
-        the bounds. A parameter on a bound gets a one-sided interval from the profile likelihood.
+        the bounds. One on a bound of 0 gets a one-sided interval from the profile likelihood.
         """
         self._require_sample()
         return parameter_limits(self._job, self._request, self._batch, normal_quantile(level))
@@ -250,8 +250,11 @@ class Fit(Viewable):
         if isinstance(self.data, LifeTable):
             return self.data
         sample = self._job.sample
-        # Where all of a few lives die, the table would end before the data do.
-        return sample.table(np.minimum(sample.force, 30 / sample.widths), self.data.name)
+        return sample.table(sample.force, self.data.name)
+
+    @property
+    def _has_intervals(self) -> bool:
+        return self._has_sample and not self._batch.walled[0]
 
     @cached_property
     def _residuals(self) -> Residuals:
@@ -261,8 +264,10 @@ class Fit(Viewable):
     @cached_property
     def _uncertainty(self) -> Uncertainty:
         self._require_sample()
+        if self._batch.walled[0]:
+            raise FitError(f"This fit has no intervals. {' '.join(self.warnings)}")
         errors = self._batch.precision
-        keep = ~errors.on_bound[0]
+        keep = (errors.stderr[0] > 0) & (errors.stderr[0] < np.inf)
         names = np.array(self._batch.coordinates.names)[keep].tolist()
         stderr = dict(zip(names, errors.stderr[0, keep].tolist(), strict=True))
         return Uncertainty(self.law, stderr, errors.correlation[0][np.ix_(keep, keep)])

@@ -18,7 +18,6 @@ Data: TypeAlias = LifeTable | Experience | Lives
 AgeRange: TypeAlias = tuple[float, float]
 
 _ADULT = 18
-_FEWEST_BY_DEFAULT = 10
 
 
 class Sample(NamedTuple):
@@ -65,10 +64,16 @@ class Sample(NamedTuple):
         return float(self.exposure[0]) if self.kind == "table" else RADIX
 
     def table(self, force: Floats, name: str) -> LifeTable:
-        """The open table with this force in each interval, interpolated across any gaps."""
-        edges = np.unique(self.edges.round(9))
-        widths = np.diff(edges)
-        filled = np.interp(edges[:-1] + widths / 2, self.ages + self.widths / 2, force)
+        """The table with this force in each interval, interpolated across any gaps.
+
+        It ends with the first interval in which all die.
+        """
+        count = int(np.append(np.isinf(force), True).argmax()) + 1
+        sample, force = self.part(slice(count)), force[:count]
+        edges = np.unique(sample.edges.round(9))
+        widths, middles = np.diff(edges), sample.ages + sample.widths / 2
+        finite = np.where(np.isinf(force), np.roll(force, 1), force)
+        filled = np.append(np.interp(edges[:-2] + widths[:-1] / 2, middles, finite), force[-1])
         return replace(
             LifeTable._from_hazards(edges[:-1], widths, filled * widths, self.radix), name=name
         )
@@ -93,7 +98,9 @@ def stack(samples: Sequence[Sample]) -> Sample:
     return Sample(first.ages, first.widths, deaths, exposure, first.kind)
 
 
-def select(data: Data, ages: AgeRange | None, usual: AgeRange | None = None) -> Sample:
+def select(
+    data: Data, ages: AgeRange | None, usual: AgeRange | None = None, fewest: int = 1
+) -> Sample:
     """The intervals that start within `ages`, or else within a law's `usual` ages, or else all.
 
     A closing q = 1, an open group and ages with no exposure are not data, and are left out.
@@ -111,12 +118,8 @@ def select(data: Data, ages: AgeRange | None, usual: AgeRange | None = None) -> 
             # Thin data weigh little in a likelihood, so only childhood needs to be left out.
             usual = (usual[0] if whole.ages[0] < _ADULT else 0, math.inf)
         part = whole.part(_starting_within(whole.ages, *usual))
-        whole = (
-            part
-            if len(part.ages) >= min(_FEWEST_BY_DEFAULT, len(whole.ages) / 2)
-            or (len(part.ages) and part.widths.sum() >= 20)
-            else whole
-        )
+        if len(part.ages) >= fewest and part.widths.sum() >= min(20, whole.widths.sum() / 2):
+            whole = part
     if not len(whole.ages):
         raise FitError(
             f"{data.name} has no usable ages in that range: a closing q = 1, an open group and "
@@ -154,9 +157,7 @@ def within(lives: Lives, ages: AgeRange | None) -> Lives:
 
 
 def age_range(ages: object) -> AgeRange:
-    """(first, last), from a pair or a `range`."""
-    if isinstance(ages, range) and len(ages):
-        return ages[0], ages[-1]
+    """(first, last), from a pair or from evenly spaced ages."""
     if (
         type(ages) is tuple
         and len(ages) == 2
@@ -164,12 +165,15 @@ def age_range(ages: object) -> AgeRange:
         and ages[0] <= ages[1]
     ):
         return ages
+    if isinstance(ages, tuple | list) and any(each is None for each in ages):
+        raise ArgumentError("Give both the first and the last age, such as ages=(20, 90).")
     pair = as_floats(ages, "range of ages")  # type: ignore[arg-type]
-    if pair.shape != (2,) or pair[0] > pair[1]:
+    steps = np.diff(pair.ravel())
+    if pair.ndim != 1 or not len(steps) or steps[0] < 0 or not np.allclose(steps, steps[0]):
         raise ArgumentError(
             f"Give the first and last ages in that order, such as ages=(20, 90), not {ages!r:.60}."
         )
-    return float(pair[0]), float(pair[1])
+    return float(pair[0]), float(pair[-1])
 
 
 def _starting_within(ages: Floats, lower: float, upper: float) -> slice:

@@ -111,7 +111,7 @@ def _draws(coordinates: Coordinates[Formula], random: np.random.Generator, count
             10 ** random.uniform(-9, 0, count),
             10 ** random.uniform(-3, 1, count),
             1 + sign * 10 ** random.uniform(-2, -0.6, count),
-            random.uniform(1, 120, count),
+            random.uniform(1, 160, count),
         ]
         size = np.choose(random.choice(4, count, p=[0.4, 0.25, 0.2, 0.15]), kinds)
         value = size * random.choice([-1.0, 1.0], count, p=[0.4, 0.6]) if lower < 0 else size
@@ -121,4 +121,4 @@ def _draws(coordinates: Coordinates[Formula], random: np.random.Generator, count
             fallback = lower + size if np.isfinite(lower) else upper - size
         drawn[name] = np.where((lower < value) & (value < upper), value, fallback)
     with np.errstate(all="ignore"):
-        return coordinates.points(drawn, 1).reshape(-1, len(coordinates.free))
+        return np.broadcast_to(coordinates.points(drawn, 1)[0], (count, len(coordinates.free)))

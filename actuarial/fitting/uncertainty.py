@@ -1,13 +1,14 @@
 """Intervals for functions of a fitted law, by the delta method."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from actuarial.errors import ArgumentError, FitError
+from actuarial.errors import ActuarialError, ArgumentError, FitError
 from actuarial.laws import Law
 from actuarial.numerics.arrays import Floats, Values, as_floats, as_number, unwrap
 
@@ -49,17 +50,9 @@ class Uncertainty:
 
     def interval(self, function: Callable[[Law], Values], level: float = 0.95) -> Estimate:
         value = as_floats(function(self.law), "function's value")
-        domains = {each.name: each.within(-np.inf, np.inf) for each in self.law.parameters}
         changes = np.zeros((*value.shape, len(self.stderr)))
         for index, (name, error) in enumerate(self.stderr.items()):
-            centre, (lower, upper) = getattr(self.law, name), domains[name]
-            step = 1e-4 * min(error, centre - lower, upper - centre, abs(centre) + 1e-2 * error)
-            above, below = centre + step, centre - step
-            if above > below:
-                results = [
-                    np.asarray(function(replace(self.law, **{name: at}))) for at in (above, below)
-                ]
-                changes[..., index] = (results[0] - results[1]) / (above - below) * error
+            changes[..., index] = self._slope(function, name, value) * error
         with np.errstate(all="ignore"):
             spread = np.sqrt(np.maximum(np.vecdot(changes @ self.correlation, changes), 0))
         if not np.isfinite(spread).all():
@@ -69,6 +62,17 @@ class Uncertainty:
             )
         half = normal_quantile(level) * spread
         return Estimate(*map(unwrap, (value, value - half, value + half, spread)))
+
+    def _slope(self, function: Callable[[Law], Values], name: str, value: Floats) -> Values:
+        """By a central difference, or a one-sided one where the other side is no law."""
+        centre, error = getattr(self.law, name), self.stderr[name]
+        step = 1e-4 * min(error, abs(centre) or 1e-2 * error)
+        ends = [(centre, value)] * 2
+        for side, at in enumerate((centre - step, centre + step)):
+            with suppress(ActuarialError):
+                ends[side] = at, np.asarray(function(replace(self.law, **{name: at})))
+        (below, low), (above, high) = ends
+        return (high - low) / (above - below) if above > below else 0.0
 
     def positive_interval(self, function: Callable[[Law], Values], level: float = 0.95) -> Estimate:
         """An interval that is symmetric in the logarithm, and so stays above 0."""

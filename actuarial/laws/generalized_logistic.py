@@ -57,7 +57,7 @@ class GeneralizedLogistic(Law):
         start, alpha, beta, _ = self._setting()
         logit = start - self._descend(x)[0].fall
         force = self.r * np.exp((1 - alpha) * softplus(-logit) - beta * softplus(logit))
-        return force.reshape(np.shape(self.r)[:1] + x.shape)
+        return force.reshape(self._rows_shape + x.shape)
 
     def hazard(self, x: Floats, t: Floats) -> Values:
         x, t = np.broadcast_arrays(x, t)
@@ -73,16 +73,17 @@ class GeneralizedLogistic(Law):
                 short, short_fall(logit, alpha, beta, np.where(short, speed * t.ravel(), 0)), fall
             )
         hazard = np.where(np.isinf(after), np.inf, _hazard_of_fall(logit, fall))
-        return hazard.reshape(np.shape(self.r)[:1] + x.shape)
+        return hazard.reshape(self._rows_shape + x.shape)
 
-    def _hazard(self, x: Floats, t: Floats) -> Floats:
-        return np.where((x + t >= self.end_age) & (t > 0), np.inf, super()._hazard(x, t))
+    @property
+    def _rows_shape(self) -> tuple[int, ...]:
+        """Empty for one law; for columns of trial parameters, their length."""
+        return np.broadcast(self.r, self.alpha, self.beta, self.p0).shape[:1]
 
     def _setting(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Columns of logit p0, α, β, and the speed at which the logit first falls."""
-        r, alpha, beta, p0 = (
-            np.reshape(each, (-1, 1)) for each in (self.r, self.alpha, self.beta, self.p0)
-        )
+        columns = np.broadcast_arrays(self.r, self.alpha, self.beta, self.p0)
+        r, alpha, beta, p0 = (each.reshape(-1, 1) for each in columns)
         log_p, log_q = np.log(p0), np.log1p(-p0)
         return (
             log_p - log_q,
@@ -102,7 +103,7 @@ class GeneralizedLogistic(Law):
         p0, by_speed = self.p0, -path.by_time * time
         speed_by_p0 = (self.alpha - 1) / p0 - (self.beta - 1) / (1 - p0)
         return (
-            np.log(p0) - np.log1p(-p0),
+            self._setting()[0],
             path.fall,
             {
                 "r": by_speed / self.r,

@@ -1,6 +1,6 @@
 """The GM(r,s) family of Forfar, McCutcheon and Wilkie (1988)."""
 
-from collections.abc import Callable
+import re
 from functools import cache
 from typing import ClassVar
 
@@ -38,9 +38,6 @@ class _GM(Law):
         with np.errstate(all="ignore"):
             return float(np.argmax(self.force(np.arange(150.0)) > 0))
 
-    def __reduce__(self) -> tuple[Callable[..., Law], tuple[object, ...]]:
-        return _unpickle, (self._orders, self.params)
-
     @classmethod
     def _guess(cls, rates: Rates) -> Starts | None:
         return cls._candidates(rates) if cls._orders[0] < 2 else None
@@ -67,8 +64,11 @@ class _GM(Law):
         return starts | ({"a0": np.repeat(constants, 2, axis=1)} if r else {})
 
 
-def _unpickle(orders: tuple[int, int], params: dict[str, float]) -> Law:
-    return gm(*orders)(**params)
+def __getattr__(name: str) -> type[Law]:
+    """Let pickle find each class by its name."""
+    if orders := re.fullmatch(r"GM\((\d),(\d)\)", name):
+        return gm(int(orders[1]), int(orders[2]))
+    raise AttributeError(name)
 
 
 @cache

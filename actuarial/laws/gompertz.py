@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from actuarial.errors import FitError
 from actuarial.laws.law import Gradient, Law
 from actuarial.laws.rates import Rates, Starts
 from actuarial.numerics.arrays import Floats, Values
-from actuarial.numerics.parameters import Anchor, Anchored, Span, parameter
+from actuarial.numerics.parameters import Anchored, Span, parameter
 
 SLOPES = np.array(
     [-2.2, -1, -0.4, -0.15, -0.05, -0.01, 0.01, 0.04, 0.08, 0.13, 0.2, 0.35, 0.8, 2.2]
@@ -20,18 +21,16 @@ SLOPES = np.array(
 _EXCEL_GEOMETRIC = "{B}*{c}^{x}*IF({c}=1,{t},({c}^{t}-1)/LN({c}))"
 
 
-def centred_by(growth: str) -> Anchor:
+def _centred(growth: str, values: Mapping[str, Values], span: Span) -> Anchored:
     """Search a coefficient of growth^x as its term's size at the central age."""
-
-    def anchor(values: Mapping[str, Values], span: Span) -> Anchored:
-        centre = sum(span) / 2
-        return centre * np.log(values[growth]), {growth: centre / values[growth]}
-
-    return anchor
+    centre = sum(span) / 2
+    return centre * np.log(values[growth]), {growth: centre / values[growth]}
 
 
 def level_parameter(growth: str = "c") -> Any:
-    return parameter("level of the force that changes with age", above=0, anchor=centred_by(growth))
+    return parameter(
+        "level of the force that changes with age", above=0, anchor=partial(_centred, growth)
+    )
 
 
 def growth_parameter(least: float = 0.1) -> Any:

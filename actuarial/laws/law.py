@@ -18,7 +18,7 @@ from actuarial.laws.rates import Rates, Starts
 from actuarial.numerics.arrays import Floats, Values
 from actuarial.numerics.parameters import Parametric
 from actuarial.numerics.quadrature import integrate_by_panels
-from actuarial.survival import RADIX, SurvivalModel
+from actuarial.survival import AGE_SLACK, RADIX, SurvivalModel
 from actuarial.viewable import Viewable
 
 Gradient: TypeAlias = tuple[Floats, Mapping[str, Values]]
@@ -86,13 +86,16 @@ class Law(Parametric, SurvivalModel, Viewable):
         return integrate_by_panels(self.force, x, t, _PANELS, nodes=10)
 
     def table(self, ages: ArrayLike, radix: float = RADIX) -> LifeTable:
-        """The life table with a row starting at each of `ages`.
+        """The life table with a row starting at each of `ages`, or yearly for (first, last).
 
         >>> import actuarial as act
         >>> sult = act.Makeham(A=0.00022, B=2.7e-6, c=1.124).table(range(20, 111))
         >>> round(sult.lx(65), 2)
         94579.73
         """
+        if isinstance(ages, tuple) and len(ages) == 2:
+            first, last = rising_ages(ages)
+            ages = np.arange(first, last + AGE_SLACK)
         x = rising_ages(ages)
         n = interval_widths(x, None)
         self._living_ages(x[:1])
@@ -102,11 +105,11 @@ class Law(Parametric, SurvivalModel, Viewable):
 
     def _hazard(self, x: Floats, t: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            hazard = np.where(t > 0, self.hazard(x, t), 0.0)
+            hazard = np.where(t > 0, np.where(x + t < self.end_age, self.hazard(x, t), np.inf), 0.0)
         if min(self.params.values()) < 0:  # The force may then be negative at either end.
             self._force(x)
             self._force(np.where(hazard < 700, x + t, x))
-        return self._possible(hazard, x, "after")
+        return self._possible(hazard, x, "somewhere after")
 
     def _force(self, x: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -117,7 +120,8 @@ class Law(Parametric, SurvivalModel, Viewable):
             age = np.broadcast_to(x, values.shape)[~(values >= 0)][0]
             raise AgeError(
                 f"The force of mortality of {self!r} is negative or undefined {where} age {age:g}. "
-                "Keep to ages where it is positive, or change the parameters."
+                "Keep to ages where it is positive. If all have died by then, give the law an "
+                "`end_age`."
             )
         return values
 

@@ -22,7 +22,7 @@ _WHOLE_AGES = np.concatenate([np.arange(1024), 1024 * 1.2 ** np.arange(1300)])
 
 
 def _hump_centre() -> Any:
-    # Left free, the hump drifts off to mend the old ages.
+    # Left free, the hump drifts off to mend the old ages, or narrows to mend a single one.
     return parameter("age at the top of the hump", above=0, search=(10, 50))
 
 
@@ -89,7 +89,7 @@ class Thiele(Law):
     b: float = parameter("rate at which it fades", above=0, search=(0.001, 100))
     h: float = parameter("height of the young-adult hump", above=0)
     m: float = _hump_centre()
-    s: float = parameter("width of the hump", above=0, search=(0.5, 200))
+    s: float = parameter("width of the hump", above=0, search=(2, 200))
     B: float = level_parameter()
     c: float = growth_parameter(least=1)
 
@@ -113,8 +113,9 @@ class Thiele(Law):
 
     @classmethod
     def _candidates(cls, rates: Rates) -> Starts:
-        decay, centre, width, slope = combinations(
-            [0.3, 2], [12, 21, 30, 40, 49], [3, 12], [0.07, 0.12]
+        broad = combinations([0.3, 2], [12, 21, 30, 40, 49], [4, 12], [0.07, 0.12])
+        decay, centre, width, slope = np.hstack(
+            [broad, combinations([1], range(10, 51, 4), [2], [0.1])]
         )
         return {
             "a": _infancy(rates, decay),
@@ -145,7 +146,7 @@ class HeligmanPollard(Law):
     B: float = parameter("shift that sets q_0", above=0, search=(1e-300, 1000))
     C: float = parameter("rate of decline in childhood", above=0, search=(1e-6, 100))
     D: float = parameter("height of the young-adult hump", above=0)
-    E: float = parameter("narrowness of the hump", above=0, search=(1e-4, 1e4))
+    E: float = parameter("narrowness of the hump", above=0, search=(1e-4, 200))
     F: float = _hump_centre()
     G: float = level_parameter("H")
     H: float = growth_parameter(least=1)
@@ -164,9 +165,9 @@ class HeligmanPollard(Law):
 
     @classmethod
     def _candidates(cls, rates: Rates) -> Starts:
-        shift, narrowness, centre, slope = combinations(
-            [0.01, 0.3], [1, 8, 40], [13, 21, 32, 49], [0.08, 0.12]
-        )
+        broad = combinations([0.01, 0.3], [1, 8, 40], [13, 21, 32, 49], [0.08, 0.12])
+        narrow = combinations([0.1], [190], np.geomspace(10, 50, 14).tolist(), [0.1])
+        shift, narrowness, centre, slope = np.hstack([broad, narrow])
         return {
             "A": np.minimum(rates.average(0.01, 0.03), 0.5),
             "B": shift,

@@ -55,7 +55,7 @@ def fit_record(fit: Fit) -> dict[str, object]:
     )
     record = {"format": FORMAT, "law": fit.law.name, "formula": fit.law.formula}
     record |= {name: getattr(fit, name) for name in names}
-    if not fit._has_sample:
+    if not fit._has_intervals:
         return record | {"intervals": None, "uncertainty": None}
     found = fit._uncertainty
     return record | {

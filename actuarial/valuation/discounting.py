@@ -155,7 +155,11 @@ def _whole_periods(n: Floats, m: float, timing: Timing) -> Floats:
     broken = np.abs(whole - n) > AGE_SLACK
     if broken.any():
         periods = "years" if m == 1 else f"periods of 1/{m:g} year"
-        remedy = "use at_death=True" if timing == "death" else "choose an m that divides it"
+        remedy = (
+            "use at_death=True"
+            if timing == "death"
+            else "choose a number of payments a year (m) that divides it"
+        )
         raise ArgumentError(
             f"The term {n[broken][0]:.10g} is not a whole number of {periods}, so its last "
             f"payment is undefined. Round it, or {remedy}."

@@ -98,6 +98,7 @@ def test_a_table_shares_nothing_with_its_input_or_another_table():
         (LifeTable.from_qx, [60, 62, 61], [0.1] * 3, "Age 61 follows an older"),
         (LifeTable.from_qx, [60, 61, 63, 64], [0.1] * 4, "Age 62 is missing"),
         (LifeTable.from_qx, [60, 61, 62, 64], [0.1] * 4, "Age 63 is missing"),
+        (LifeTable.from_qx, [21, 22, 23, 25, 27], [0.1] * 5, "Age 24 is missing"),
         (LifeTable.from_qx, [0, 1, 5, 15, 20], [0.1] * 5, "Age 10 is missing"),
         (LifeTable.from_qx, [60, 61, 62], [0.1, 1, 0.3], "All die at age 61"),
         (LifeTable.from_qx, [60, 61], [0.1], "2 ages but 1"),

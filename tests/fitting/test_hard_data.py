@@ -84,8 +84,48 @@ def test_a_force_that_would_go_negative_stops_at_0_and_says_so():
         minimize(deviance, [0.01, 5e-4], method="Nelder-Mead", tol=1e-10).fun, abs=1e-4
     )
     assert "falls to 0 at age 50" in fit.warnings[0]
+    assert fit.stderr == fit.intervals() == {}
 
 
 def test_no_deaths_at_all_is_a_clear_error():
     with pytest.raises(act.ActuarialError, match="no deaths at ages 50 to 74"):
         act.fit(act.Experience(AGES, np.zeros(25), np.ones(25)), "gompertz")
+
+
+def test_a_limiting_age_stops_at_the_end_of_the_data_and_says_so():
+    table, ages = act.load_table("sult"), np.arange(60, 121)
+    fit = act.fit(table, "generalized-logistic", (60, 120))
+
+    def deviance(point):
+        """With r chosen to put the limiting age just after the data."""
+        shape = point[0], np.exp(point[1]), 1 / (1 + np.exp(-point[2])), 60
+        rate = (act.GeneralizedLogistic(1, *shape).end_age - 60) / 61.000001
+        q, alive, deaths = (
+            act.GeneralizedLogistic(rate, *shape).qx(ages),
+            table.lx(ages),
+            table.dx(ages),
+        )
+        left = alive - deaths
+        return (
+            2
+            * (
+                xlogy(deaths, deaths / (alive * q))
+                + xlogy(left, left / (alive * np.maximum(1 - q, 1e-300)))
+            ).sum()
+        )
+
+    bounds = [(0.5, 0.99), (-1, 2), (-2, 6)]
+    assert fit.converged
+    assert fit.deviance == pytest.approx(
+        minimize(deviance, [0.9, 0.3, 2], method="Nelder-Mead", bounds=bounds).fun, abs=0.01
+    )
+    assert "limiting age is 121" in fit.warnings[0]
+
+
+@pytest.mark.parametrize("law", ["makeham", "generalized-logistic", "siler", "gm(1,2)", "gm(1,3)"])
+@pytest.mark.parametrize("initial", [False, True])
+def test_a_tiny_portfolio_that_can_be_fitted_can_be_reported(law, initial, tmp_path):
+    deaths, exposure = [0] * 14 + [1, 0, 0, 0, 1, 1, 1, 1, 0, 2, 1], [20] * 24 + [1]
+    fit = act.fit(act.Experience(AGES, deaths, exposure, initial), law)
+    assert act.load_law(act.save_fit(fit, tmp_path / "fit.json")) == fit.law
+    assert act.write_report(fit, tmp_path / "fit.xlsx", interest=0.04).exists()

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -118,3 +120,19 @@ def test_parameters_that_the_data_cannot_separate_are_named():
     assert len(fit.stderr) < 2
     deaths = fit.data.deaths.sum()
     assert fit.band("mu", 60).stderr == pytest.approx(deaths**0.5 / EXPOSURE.sum(), rel=1e-4)
+
+
+def test_bands_allow_for_a_constant_that_came_out_as_0():
+    truth, ages, exposure = act.Makeham(5e-4, 3e-5, 1.1), np.arange(50, 90), np.full(40, 3000)
+    samples = np.random.default_rng(1).poisson(-exposure * np.log(truth.px(ages)), (1000, 40))
+    fits = [act.fit(act.Experience(ages, deaths, exposure), "makeham") for deaths in samples]
+    bands = [fit.band("mu", 50) for fit in fits]
+    assert np.mean([fit.params["A"] == 0 for fit in fits]) > 0.2
+    assert 0.93 <= np.mean([band.lower <= truth.mu(50) <= band.upper for band in bands]) <= 0.98
+
+
+@pytest.mark.parametrize("law", ["makeham", "gm(1,2)"])
+def test_a_fit_survives_pickling(law):
+    fit = act.fit(simulated(1), law)
+    again = pickle.loads(pickle.dumps(fit))
+    assert (again.law, again.aic, again.intervals()) == (fit.law, fit.aic, fit.intervals())

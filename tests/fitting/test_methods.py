@@ -188,3 +188,16 @@ def test_compare_ranks_on_common_ages_and_reports_what_it_left_out():
 def test_bad_requests_are_refused(options, message):
     with pytest.raises(act.ActuarialError, match=message):
         act.fit(CARLISLE, **{"ages": (20, 90), **options}).table.qx(30)
+
+
+@pytest.mark.parametrize("name", ["r", "alpha", "beta", "p0"])
+def test_fixing_a_parameter_at_its_estimate_changes_nothing(name):
+    for data in (CARLISLE, act.load_lives("simulated-lives", sex="male")):
+        free = act.fit(data, "generalized-logistic")
+        held = act.fit(data, "generalized-logistic", fixed={name: free.params[name]})
+        assert held.deviance == pytest.approx(free.deviance, abs=1e-5)
+
+
+def test_ages_may_be_listed_and_the_default_allows_for_few_rows():
+    assert act.fit(CARLISLE, "gompertz", np.arange(20, 91)).ages == (20, 90)
+    assert act.fit(MAKEHAM.table(range(20, 100, 10)), "kannisto").ages == (20, 90)

@@ -59,3 +59,20 @@ def test_a_force_that_cannot_take_arrays_gets_a_clear_error():
 
     with pytest.raises(act.ActuarialError, match=r"np\.exp in place of math\.exp"):
         act.fit(CARLISLE, Scalar)
+
+
+def test_a_law_may_have_a_limiting_age():
+    class DeMoivre(act.Law):
+        w: float = act.parameter("limiting age", above=0)
+
+        def force(self, x):
+            return 1 / (self.w - x)
+
+        @property
+        def end_age(self):
+            return self.w
+
+    law = DeMoivre(110)
+    assert (law.ex(50), law.tpx(50, 30), law.tpx(50, 70)) == pytest.approx((30, 0.5, 0), rel=1e-4)
+    assert act.fit(law.table((20, 90)), DeMoivre).params["w"] == pytest.approx(110)
+    assert act.fit(law.table((20, 90)), DeMoivre, fixed={"w": 115}).deviance > 0

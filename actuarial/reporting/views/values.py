@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from actuarial.data import LifeTable
 from actuarial.errors import ActuarialError
 from actuarial.fitting import Fit
 from actuarial.numerics.arrays import Floats
@@ -15,10 +16,12 @@ from actuarial.valuation import Basis
 def annuity_table(fit: Fit, interest: float, every: int = 1) -> Table:
     """Annuities for life if both tables allow it, and otherwise to the end of the fitted ages."""
     first, end = fit._job.sample.edges[[0, -1]]
-    ages = np.arange(math.ceil(first / every) * every, math.floor(end), every, dtype=float)
-    ages = ages if len(ages) else np.array([first])
     observed = fit._observed
-    whole_life = observed.closed and fit.table.closed
+    ages = np.arange(
+        math.ceil(first / every) * every, min(math.floor(end), observed.end_age), every, dtype=float
+    )
+    ages = ages if len(ages) else np.array([first])
+    whole_life = isinstance(fit.data, LifeTable) and observed.closed and fit.table.closed
     terms = None if whole_life else np.floor(end - ages)
 
     def annuities(model: SurvivalModel) -> Floats:
@@ -32,7 +35,7 @@ def annuity_table(fit: Fit, interest: float, every: int = 1) -> Table:
         Column("Fitted", fitted, style),
         Column("Difference", fitted / values - 1, Format("+z.2%", "+0.00%;-0.00%;0.00%")),
     ]
-    if fit._has_sample:
+    if fit._has_intervals:
         estimate = fit.interval(annuities)
         columns += [
             Column("Lower 95%", estimate.lower, style),
