@@ -156,9 +156,13 @@ class SurvivalModel(ABC):
             n = np.ones_like(x)
         hazard, alive = self._checked_hazard(x, n), self._survivors(x)
         q = -np.expm1(-hazard)
-        lived = self._years_lived(
-            x, np.where(np.isinf(n), self._horizon(x) - x, n) if np.isinf(n).any() else n
+        endless = np.isinf(n)
+        spans = (
+            np.where(endless, self._horizon(x, longest=_LONGEST_INTEGRAL), n)
+            if endless.any()
+            else n
         )
+        lived = self._years_lived(x, spans)
         columns = {"age": x} if (n == 1).all() else {"age": x, "n": n}
         with np.errstate(divide="ignore"):
             columns |= {"lx": alive, "dx": alive * q, "qx": q, "px": np.exp(-hazard)}
@@ -210,7 +214,9 @@ class SurvivalModel(ABC):
         endless = np.isinf(terms)
         if not endless.any():
             return self._hazard(ages, terms)
-        self._horizon(ages)  # Refuses a model under which some never die.
+        self._horizon(
+            ages, longest=_LONGEST_INTEGRAL
+        )  # Refuses a model under which some never die.
         return np.where(endless, np.inf, self._hazard(ages, np.where(endless, 0.0, terms)))
 
     def _horizon(self, x: Floats, delta: float = 0.0, longest: float = _LONGEST_SUM) -> float:

@@ -22,7 +22,7 @@ _CALLS = {
     'table.close() or table.close("kannisto")': (
         "--close last or --close kannisto (close() in Python)"
     ),
-    "load_table": "`actuarial show`",
+    " A life table is read with load_table.": "",
 }
 
 

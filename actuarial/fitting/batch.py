@@ -90,12 +90,17 @@ class Batch:
     precision: Precision
     scaled: bool
     walled: Flags
-    """Where a force of 0 or a limiting age holds the optimum, whose curvature then misleads."""
+    """Where a force of 0 or a limiting age holds the optimum."""
+
+    @property
+    def regular(self) -> Flags:
+        """Where the curvature means something: at an optimum that no wall holds."""
+        return self.solution.converged & ~self.walled
 
     @property
     def quotable(self) -> Flags:
         """Which parameters have a standard error."""
-        return self.precision.quotable & ~self.walled[:, None]
+        return self.precision.quotable & self.regular[:, None]
 
     @cached_property
     def params(self) -> dict[str, Floats]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from actuarial.data import LifeTable, Provenance
+from actuarial.data.columns import OLDEST_AGE
 from actuarial.errors import AgeError
 from actuarial.survival import SurvivalModel
 
@@ -16,7 +17,7 @@ _MOST_HAZARD = 30.0
 def extended(table: LifeTable, law: SurvivalModel, name: str, provenance: Provenance) -> LifeTable:
     """The table, then the law's rates in single years, then an open group with the law's e_x.
 
-    It stays open if the law has no e_x, and stops where it did if the law's force turns negative.
+    It stays open if that e_x is absurd or infinite, and stops short if the force turns negative.
     """
     table = replace(table, name=name, provenance=provenance)
     if table.closed:
@@ -32,10 +33,8 @@ def extended(table: LifeTable, law: SurvivalModel, name: str, provenance: Proven
             _alive=np.append(table._alive, table._alive[-1] * np.exp(-np.cumsum(hazards))),
             _hazards=np.append(table._hazards, hazards),
         )
-        return (
-            table
-            if table.closed
-            else replace(table, open_force=1 / max(law.ex(table.end_age), 1e-300))
-        )
+        if table.closed or (remaining := law.ex(table.end_age)) > OLDEST_AGE:
+            return table
+        return replace(table, open_force=1 / max(remaining, 1e-300))
     except AgeError:
         return table

@@ -14,7 +14,7 @@ def parameter_limits(
     job: Job, request: Request, batch: Batch, z: float
 ) -> dict[str, tuple[float, float]]:
     coordinates, errors, limits = batch.coordinates, batch.precision, {}
-    likelihood = issubclass(job.method.objective, Deviance) and not batch.walled[0]
+    likelihood = issubclass(job.method.objective, Deviance) and batch.regular[0]
     profiled = coordinates.at_zero(batch.solution.point)[0] & likelihood
     for index, each in enumerate(coordinates.free):
         value, (lower, upper) = batch.params[each.name][0], coordinates.limits[each.name]

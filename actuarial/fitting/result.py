@@ -254,7 +254,7 @@ class Fit(Viewable):
 
     @property
     def _has_intervals(self) -> bool:
-        return self._has_sample and not self._batch.walled[0]
+        return self._has_sample and bool(self._batch.regular[0])
 
     @cached_property
     def _residuals(self) -> Residuals:
@@ -264,7 +264,7 @@ class Fit(Viewable):
     @cached_property
     def _uncertainty(self) -> Uncertainty:
         self._require_sample()
-        if self._batch.walled[0]:
+        if not self._has_intervals:
             raise FitError(f"This fit has no intervals. {' '.join(self.warnings)}")
         errors = self._batch.precision
         keep = (errors.stderr[0] > 0) & (errors.stderr[0] < np.inf)

@@ -36,7 +36,7 @@ class _GM(Law):
     def first_age(self) -> float:
         """The first whole age from which the force is positive, as it may not be in childhood."""
         with np.errstate(all="ignore"):
-            return float(np.argmax(self.force(np.arange(150.0)) > 0))
+            return float(np.argmax(self.force(np.arange(150.0)) >= 0))
 
     @classmethod
     def _guess(cls, rates: Rates) -> Starts | None:

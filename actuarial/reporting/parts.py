@@ -52,6 +52,8 @@ class Column:
     heading: str
     values: Sequence[Any] | NDArray[Any]
     format: Format = GENERAL
+    wraps: bool = True
+    """False for text that is to be copied from a terminal."""
 
     @property
     def cells(self) -> list[Any]:

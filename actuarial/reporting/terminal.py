@@ -69,7 +69,7 @@ def _write_table(console: Console, table: Table) -> None:
         for heading, texts in zip(headings, cells, strict=True)
     ]
     before_last = sum(widths[:-1]) + 2 * len(widths[:-1])
-    if not table.columns[-1].numeric:
+    if table.columns[-1].wraps and not table.columns[-1].numeric:
         widths[-1] = min(widths[-1], max(console.width - before_last, _NARROWEST_SENTENCES))
     for column, heading, width in zip(table.columns, headings, widths, strict=True):
         grid.add_column(

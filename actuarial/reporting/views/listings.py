@@ -28,7 +28,7 @@ class ListingView(View[Listing]):
     def summary(self) -> Sequence[Block]:
         records = self.result.records
         columns = [
-            Column(heading, [each[key] for each in records])
+            Column(heading, [each[key] for each in records], wraps=key != "options")
             for key, heading in self.result.headings.items()
         ]
         return [Table("", columns, self.result.note)]

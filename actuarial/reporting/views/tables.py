@@ -89,10 +89,9 @@ def nonparametric_charts(lives: Lives, laws: Sequence[Law] = ()) -> list[Chart]:
     # One early death among the first few entrants would drag the whole curve down.
     start = float(np.sort(lives.entry)[min(len(lives) // 10, 30)])
     ages = np.linspace(start, lives.exit.max(), 200)
-    x, hazards = (
-        Column("Age", ages, decimals(2)),
-        [law._hazard(ages[:1], ages - start) for law in laws],
-    )
+    x = Column("Age", ages, decimals(2))
+    with np.errstate(all="ignore"):
+        hazards = [law.hazard(ages[:1], ages - start) for law in laws]
     charts = []
     for name, title, estimate, curves in (
         ("Kaplan–Meier", "Survival", lives.kaplan_meier, [np.exp(-each) for each in hazards]),
