@@ -5,6 +5,7 @@ peers are given what helps them most: centred ages, logarithms and a start near 
 """
 
 import warnings
+from functools import partial
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -23,48 +24,50 @@ def simulated_deaths(law, count):
     return np.random.default_rng(1825).poisson(EXPOSURE * -np.log(law.px(AGES)), (count, len(AGES)))
 
 
-def nelder_mead(deaths):
-    """The least Poisson deviance of Makeham's law. It gives no errors."""
+def nelder_mead(deaths, tolerance):
+    """Makeham's least Poisson deviance, and the c that gives it. It gives no errors."""
     constant, offsets = (xlogy(deaths, deaths) - deaths).sum(), AGES - CENTRE
 
     def deviance(point):
         log_a, level, slope = point
-        expected = EXPOSURE * (
-            np.exp(log_a) + np.exp(level + slope * offsets) * np.expm1(slope) / slope
-        )
+        ageing = np.exp(level + slope * offsets) * np.expm1(slope) / slope
+        expected = EXPOSURE * (np.exp(log_a) + ageing)
         return 2 * (constant + expected.sum() - deaths @ np.log(expected))
 
-    return minimize(deviance, [-7, -4, 0.09], method="Nelder-Mead").fun
+    found = minimize(deviance, [-7, -4, 0.09], method="Nelder-Mead", tol=tolerance)
+    return found.fun, np.exp(found.x[2])
 
 
-def same_deviance(ours, theirs):
-    np.testing.assert_allclose(ours, theirs, atol=0.01, rtol=0)
+def agreeing(tolerance):
+    """A check that the peer is never better, and is equal within its own tolerance."""
+
+    def check(ours, theirs):
+        difference = np.reshape(theirs, (-1, 2)) - ours
+        assert difference[:, 0].min() > -1e-8
+        assert np.abs(difference).max() < 10 * tolerance
+
+    return check
 
 
-def one_makeham():
+def one_makeham(tolerance):
     deaths = simulated_deaths(TRUTH, 1)[0].astype(float)
 
     def ours():
         fit = act.fit(act.Experience(AGES, deaths, EXPOSURE), "makeham", ages=(40, 99))
         assert len(fit.stderr) == 3
-        return fit.deviance
+        return fit.deviance, fit.law.c
 
-    return ours, lambda: nelder_mead(deaths), same_deviance
+    return ours, lambda: nelder_mead(deaths, tolerance), agreeing(tolerance)
 
 
-def many_makehams():
+def many_makehams(tolerance):
     tables = simulated_deaths(TRUTH, 10_000).astype(float)
 
     def ours():
         data = [act.Experience(AGES, deaths, EXPOSURE) for deaths in tables]
-        return act.fit_many(data, "makeham", ages=(40, 99))["deviance"].to_numpy()
+        return act.fit_many(data, "makeham", ages=(40, 99))[["deviance", "c"]].to_numpy()
 
-    def check(ours, theirs):
-        # Nelder-Mead sometimes stops short, which must not count against the better answer.
-        assert (ours <= np.array(theirs) + 1e-6).all()
-        assert np.isclose(ours, theirs, atol=0.01, rtol=0).mean() > 0.99
-
-    return ours, lambda: [nelder_mead(deaths) for deaths in tables], check
+    return ours, lambda: [nelder_mead(deaths, tolerance) for deaths in tables], agreeing(tolerance)
 
 
 def million_lives():
@@ -135,4 +138,4 @@ def one_logistic():
         with np.errstate(all="ignore"):
             return 2 * least_squares(residuals, [np.log(0.1), 1, 1, 4], bounds=bounds).cost
 
-    return ours, peer, same_deviance
+    return ours, peer, partial(np.testing.assert_allclose, atol=1e-4, rtol=0)

@@ -1,13 +1,13 @@
 """Time each benchmark beside its peer, in one run, and check that their answers agree.
 
-    python benchmarks/run.py [NAME ...]
-
-Each time is the least of several, so that other work on the machine counts against neither side.
+python benchmarks/run.py [NAME ...]
 """
 
 import platform
+import statistics
 import sys
 import time
+from functools import partial
 from importlib.metadata import version
 
 import annuities
@@ -15,8 +15,25 @@ import fits
 import startup
 
 BENCHMARKS = {
-    "makeham": ("one Makeham fit with errors, 60 ages", "scipy Nelder-Mead", 5, fits.one_makeham),
-    "many": ("10,000 such tables", "the same, in a loop", 100, fits.many_makehams),
+    "makeham": (
+        "one Makeham fit with errors, 60 ages",
+        "Nelder-Mead to 1e-8",
+        5,
+        partial(fits.one_makeham, 1e-8),
+    ),
+    "makeham-rough": ("the same", "Nelder-Mead to 1e-4", 5, partial(fits.one_makeham, 1e-4)),
+    "many": (
+        "10,000 such tables",
+        "a loop of Nelder-Mead to 1e-8",
+        100,
+        partial(fits.many_makehams, 1e-8),
+    ),
+    "many-rough": (
+        "the same",
+        "a loop of Nelder-Mead to 1e-4",
+        100,
+        partial(fits.many_makehams, 1e-4),
+    ),
     "lives": ("Makeham on 1,000,000 lives", "lifelines", 30, fits.million_lives),
     "logistic": (
         "one generalized-logistic fit",
@@ -30,14 +47,15 @@ BENCHMARKS = {
 SECONDS_EACH = 5
 
 
-def timed(function):
-    """The result, and the least time of as many calls as fit in a few seconds."""
-    times = []
-    while sum(times) < SECONDS_EACH and len(times) < 200:
+def timed(*functions):
+    """Each one's result and median time. They take turns, so that a busy spell slows both."""
+    results, times = {}, {function: [] for function in functions}
+    while waiting := [each for each in functions if sum(times[each]) < SECONDS_EACH]:
+        function = min(waiting, key=lambda each: sum(times[each]))
         start = time.perf_counter()
-        result = function()
-        times.append(time.perf_counter() - start)
-    return result, min(times)
+        results[function] = function()
+        times[function].append(time.perf_counter() - start)
+    return [(results[each], statistics.median(times[each])) for each in functions]
 
 
 def duration(seconds):
@@ -51,7 +69,7 @@ def main(names):
     for name in names or BENCHMARKS:
         work, beside, target, cases = BENCHMARKS[name]
         ours, peer, check = cases()
-        (our_result, our_time), (peer_result, peer_time) = timed(ours), timed(peer)
+        (our_result, our_time), (peer_result, peer_time) = timed(ours, peer)
         check(our_result, peer_result)
         ratio = peer_time / our_time
         times = f"{duration(our_time)} | {duration(peer_time)}"

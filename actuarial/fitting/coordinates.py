@@ -59,10 +59,11 @@ class Coordinates(Generic[Formula]):
         return any(lower < 0 for lower, _ in self.limits.values())
 
     def values(self, point: Floats) -> dict[str, Values]:
-        """Each parameter as a column; a fixed one as a number."""
+        """Each parameter as a column; as a number, which is far quicker, if it has one value."""
         values: dict[str, Values] = dict(self.fixed)
-        for index, each in enumerate(self.free):
-            values[each.name] = each.from_scale(point[:, index, None])
+        columns = point[0] if len(point) == 1 else point.T[..., None]
+        for each, column in zip(self.free, columns, strict=True):
+            values[each.name] = each.from_scale(column)
         for each in self.free:
             if each.anchor:
                 values[each.name] = values[each.name] * np.exp(-each.anchor(values, self.span)[0])
@@ -92,8 +93,7 @@ class Coordinates(Generic[Formula]):
     def reported(self, point: Floats) -> dict[str, Floats]:
         """Every parameter for each point. One on a bound is the bound, to the last digit."""
         params = {
-            name: np.full(len(point), value) if name in self.fixed else value[:, 0].copy()
-            for name, value in self.values(point).items()
+            name: np.full(len(point), np.ravel(value)) for name, value in self.values(point).items()
         }
         for row, index in zip(*np.nonzero(self.on_bound(point)), strict=True):
             name = self.names[index]
@@ -145,7 +145,8 @@ class Coordinates(Generic[Formula]):
         exact = analytic(self.family._of_arrays(values))
         count, width = point.shape
         if exact is not None:
-            value = exact[0] if exact[0].shape[:-1] == (count,) else np.tile(exact[0], (count, 1))
+            value = exact[0].reshape(-1, exact[0].shape[-1])
+            value = value if len(value) == count else np.tile(value, (count, 1))
             return value, self.chain(values, exact[1], value.shape)
         steps = 4e-6 * np.where(
             np.isfinite(self.box.unit), self.box.unit, np.maximum(abs(point), 1e-3)

@@ -16,7 +16,7 @@ from actuarial.fitting.sample import Sample
 from actuarial.fitting.search import best_of, improve, scatter
 from actuarial.laws import Law
 from actuarial.laws.rates import Rates
-from actuarial.numerics.arrays import Floats, Ints
+from actuarial.numerics.arrays import Floats, Ints, Values
 
 _SUITED = 0.05
 """A law suits the data if it leaves less than this share of a constant force's misfit.
@@ -77,10 +77,10 @@ class IntervalProblem:
         return Problem(self.evaluate, self.coordinates.box, self.objective.size)
 
     @cached_property
-    def _widths(self) -> Floats:
+    def _widths(self) -> Values:
         """One number where all are equal, which spares most of the work on c^t."""
         widths = self.sample.widths
-        return widths[:1] if (widths == widths[0]).all() else widths
+        return widths if np.count_nonzero(widths != widths[0]) else widths[0]
 
     @cached_property
     def _edges(self) -> Floats | None:

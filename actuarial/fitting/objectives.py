@@ -60,9 +60,11 @@ class Poisson(Deviance):
         self.size = self.deaths.sum(axis=1)
 
     def terms(self, hazard: Floats, data: Ints) -> tuple[Floats, Floats, Floats]:
-        deaths, lives, inverse = self.deaths[data], self.lives[data], 1 / hazard
+        deaths, lives, inverse = self.deaths.take(data, 0), self.lives.take(data, 0), 1 / hazard
         score = lives - deaths * inverse
-        cost = np.vecdot(deaths, np.log(self.crude[data] * inverse)) + np.vecdot(score, hazard)
+        cost = np.vecdot(deaths, np.log(self.crude.take(data, 0) * inverse)) + np.vecdot(
+            score, hazard
+        )
         return 2 * cost, score, lives * inverse
 
     def saturated(self, row: int) -> float:

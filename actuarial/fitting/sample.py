@@ -110,9 +110,9 @@ def select(
     whole = _usable(data)
     if ages is not None:
         lower, upper = age_range(ages)
-        if lower < data.ages[0] - AGE_SLACK or upper > data.ages[-1]:
+        if lower != data.ages[0] or upper != data.ages[-1]:
             _require_within(data, lower, upper)
-        whole = whole.part(_starting_within(whole.ages, lower, upper))
+            whole = whole.part(_starting_within(whole.ages, lower, upper))
     elif usual is not None and len(whole.ages):
         if isinstance(data, Experience):
             # Thin data weigh little in a likelihood, so only childhood needs to be left out.

@@ -202,7 +202,9 @@ def holds_lives(path: Source, sheet: str | int | None = None) -> bool:
     """
     if not isinstance(path, str | os.PathLike):
         return _heads_lives([str(name) for name in getattr(path, "columns", ())])
-    file = found.path if (found := find_bundled(path)) else Path(path).expanduser()
+    if found := find_bundled(path):
+        return found.quantity == "lives"
+    file = Path(path).expanduser()
     try:
         head = read_bytes(file, _HEAD_BYTES)
         if head.startswith((ZIP, OLE)):
