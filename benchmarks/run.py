@@ -45,6 +45,7 @@ BENCHMARKS = {
     "startup": ("the main command", "importing its four libraries", 0.5, startup.cases),
 }
 SECONDS_EACH = 5
+SECONDS_A_TURN = 0.25
 
 
 def timed(*functions):
@@ -52,9 +53,10 @@ def timed(*functions):
     results, times = {}, {function: [] for function in functions}
     while waiting := [each for each in functions if sum(times[each]) < SECONDS_EACH]:
         function = min(waiting, key=lambda each: sum(times[each]))
-        start = time.perf_counter()
-        results[function] = function()
-        times[function].append(time.perf_counter() - start)
+        turn_ends = time.perf_counter() + SECONDS_A_TURN
+        while (start := time.perf_counter()) < turn_ends:
+            results[function] = function()
+            times[function].append(time.perf_counter() - start)
     return [(results[each], statistics.median(times[each])) for each in functions]
 
 

@@ -73,9 +73,9 @@ def minimise(problem: Problem, start: Floats, data: Ints, iterations: int = 500)
     with np.errstate(all="ignore"):
         descent = _Descent(problem, start, data)
         for remaining in range(iterations, -1, -1):
-            going = descent.aim() & (remaining > 0)
+            going = descent.aim()
             count = np.count_nonzero(going)
-            if not count:
+            if not (count and remaining):
                 break
             if count < len(going):
                 finished.append((descent.rows[~going], descent.solution().take(~going)))
@@ -92,10 +92,13 @@ class _Descent:
     """The rows still going. A single fit is mostly numpy's overhead, so calls are kept few."""
 
     def __init__(self, problem: Problem, start: Floats, data: Ints) -> None:
+        # As rows, the limits need no broadcasting against a single point.
+        problem = problem._replace(box=Box(*(each[None] for each in problem.box)))
         self.problem, self.data, self.rows = problem, data, np.arange(len(start))
         self.point = np.minimum(np.maximum(start, problem.box.lower), problem.box.upper)
         self.cost, self.gradient, self.curvature = self._evaluate(self.point)
         self.size = problem.size[data]
+        self.floor = 1e-22 * self.size + 1e-280
         self.damping, self.idle = np.zeros(len(start)), np.zeros(len(start))
 
     def keep(self, rows: Flags) -> None:
@@ -110,10 +113,10 @@ class _Descent:
     def aim(self) -> Flags:
         """Find the full Newton step, and say in which rows it is worth taking."""
         box, point = self.problem.box, self.point
-        tolerance = self.problem.tolerance * abs(self.cost) + 1e-22 * self.size
+        tolerance = self.problem.tolerance * abs(self.cost) + self.floor
         self.free = np.where(self.gradient > 0, point > box.lower, point < box.upper)
         # With this ridge, a coordinate that has run off to where it no longer matters is at rest.
-        self.ridge = tolerance[:, None] / (1 + point * point) + 1e-300
+        self.ridge = tolerance[:, None] / (1 + point * point)
         self.step = _solve(self.curvature, self.ridge, self.gradient, self.free)
         self.shortfall: Floats = -0.5 * np.vecdot(self.gradient, self.step)
         going: Flags = (self.shortfall > tolerance) & (self.idle < _IDLE_STEPS)
