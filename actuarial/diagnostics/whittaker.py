@@ -158,9 +158,8 @@ class _Smoother:
         solution = minimise(problem, start, np.arange(len(weights)))
         with np.errstate(all="ignore"):
             hazard, deviance, _, information = self._terms(solution.point)
-            curvature = np.where(
-                solution.converged[:, None, None], solution.curvature / 2, np.eye(size)
-            )
+            information = np.where(solution.converged[:, None, None], information, np.eye(size))
+            curvature = information + penalties[:, None] * np.eye(size)
             # A table's radix is no sample size, so its scale is estimated along with the weight.
             misfit = (
                 self.rank * np.log(np.maximum(solution.cost, 1e-300))

@@ -85,10 +85,13 @@ class Coordinates(Generic[Formula]):
     def on_bound(self, point: Floats) -> Flags:
         return (point <= self.box.lower) | (point >= self.box.upper)
 
+    @cached_property
+    def _zero(self) -> Floats:
+        return np.where([self.limits[name][0] == 0 for name in self.names], self.box.lower, -np.inf)
+
     def at_zero(self, point: Floats) -> Flags:
         """Where a parameter is on a lower bound of 0."""
-        zero = [self.limits[name][0] == 0 for name in self.names]
-        return point <= np.where(zero, self.box.lower, -np.inf)
+        return point <= self._zero
 
     def reported(self, point: Floats) -> dict[str, Floats]:
         """Every parameter for each point. One on a bound is the bound, to the last digit."""

@@ -74,7 +74,9 @@ class IntervalProblem:
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(self.evaluate, self.coordinates.box, self.objective.size)
+        return Problem(
+            self.evaluate, self.coordinates.box, self.objective.size, smooth=self.barrier is None
+        )
 
     @cached_property
     def _widths(self) -> Values:

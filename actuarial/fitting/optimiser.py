@@ -17,6 +17,8 @@ Evaluation: TypeAlias = tuple[Floats, Floats, Floats]
 
 _LONGEST_STEP = 3.0
 _IDLE_STEPS = 10
+_LAST_STEP = 900
+"""Tolerances that a last step may gain: few enough that the gain is `negligible` already."""
 
 
 class Box(NamedTuple):
@@ -36,6 +38,8 @@ class Problem(NamedTuple):
     """For each data set, the scale of the terms in its cost, which sets the rounding error."""
     tolerance: float = 1e-12
     """Stop when no step promises to remove more than this share of the cost."""
+    smooth: bool = True
+    """False if the cost may be infinite a tiny step from the optimum."""
 
 
 class Solution(NamedTuple):
@@ -99,6 +103,7 @@ class _Descent:
         self.cost, self.gradient, self.curvature = self._evaluate(self.point)
         self.size = problem.size[data]
         self.floor = 1e-22 * self.size + 1e-280
+        self.shortfall = np.zeros(len(start))
         self.damping, self.idle = np.zeros(len(start)), np.zeros(len(start))
 
     def keep(self, rows: Flags) -> None:
@@ -118,9 +123,21 @@ class _Descent:
         # With this ridge, a coordinate that has run off to where it no longer matters is at rest.
         self.ridge = tolerance[:, None] / (1 + point * point)
         self.step = _solve(self.curvature, self.ridge, self.gradient, self.free)
-        self.shortfall: Floats = -0.5 * np.vecdot(self.gradient, self.step)
+        last, self.shortfall = self.shortfall, -0.5 * np.vecdot(self.gradient, self.step)
         going: Flags = (self.shortfall > tolerance) & (self.idle < _IDLE_STEPS)
+        nearly = self.shortfall < np.minimum(_LAST_STEP * tolerance, 0.01 * last)
+        if np.count_nonzero(nearly):
+            going &= ~self._finish(nearly)
         return going
+
+    def _finish(self, rows: Flags) -> Flags:
+        """Take a last, tiny step unchecked, in rows that pass the test and are closing in fast."""
+        box, trial = self.problem.box, self.point + self.step
+        safe = (abs(self.step) < 1e-4) & (trial >= box.lower) & (trial <= box.upper)
+        rows = rows & np.logical_and.reduce(safe, axis=1) & self.problem.smooth
+        self.point = np.where(rows[:, None], trial, self.point)
+        self.cost = self.cost - self.shortfall * rows
+        return rows
 
     def advance(self) -> None:
         """Try the step, damped and kept in the box, and adjust the damping by how it went."""

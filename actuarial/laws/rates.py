@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import TypeAlias
 
@@ -33,7 +34,7 @@ class Rates:
         rate: Floats = deaths / self.years[:, part].sum(axis=1, keepdims=True)
         return rate
 
-    @property
+    @cached_property
     def total(self) -> Values:
         return self.deaths.sum(axis=1, keepdims=True)
 
