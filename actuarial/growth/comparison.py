@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from actuarial.errors import ArgumentError, FitError, unknown_name
+from actuarial.errors import ArgumentError, DataError, FitError, unknown_name
 from actuarial.growth.curves.curve import Curve, curve_named
 from actuarial.growth.fitting import fit
 from actuarial.growth.methods import LEAST_SQUARES, method_named
@@ -42,7 +43,7 @@ class GrowthComparison(Viewable):
         return iter(self.fits)
 
     def __getitem__(self, key: int | str | type[Curve]) -> GrowthFit:
-        if isinstance(key, int):
+        if isinstance(key, int | np.integer):
             return self.fits[key]
         for each in self:
             if type(each.curve) is curve_named(key):
@@ -91,13 +92,14 @@ def compare(
     for family in families:
         try:
             fits.append(fit(t, y, family, **_own(options, family, families)))
-        except FitError as error:
-            failures[family.name] = str(error)
+        except (FitError, DataError) as error:
+            failures[family.name] = error
     if not fits:
-        raise FitError(next(iter(failures.values())))
+        raise next(iter(failures.values()))
     criterion, scores = _scores(fits)
     order = sorted(range(len(fits)), key=scores.__getitem__)
-    return GrowthComparison(tuple(fits[index] for index in order), criterion, failures)
+    reasons = {name: str(error) for name, error in failures.items()}
+    return GrowthComparison(tuple(fits[index] for index in order), criterion, reasons)
 
 
 def _own(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarial.data import Provenance
-from actuarial.errors import ArgumentError, DataError
+from actuarial.errors import ArgumentError, DataError, FitError
 from actuarial.fitting.coordinates import Coordinates
 from actuarial.fitting.uncertainty import check_level
 from actuarial.growth.curves.curve import Curve, curve_named
@@ -73,7 +73,7 @@ def fit(
     task = Task(family, data, method, held, points, start, steps)
     result = GrowthFit(whole, horizon, level, task, estimate(task))
     if origin is not None and origin != result.curve.T:
-        raise ArgumentError(
+        raise FitError(
             f"The {family.name} curve cannot be described accurately from origin={origin:g}, where "
             "it is too near a limit or too far from the data. Give an origin such as "
             f"{result.curve.T:g}."
@@ -109,7 +109,7 @@ def _with_floor(
         remedy = (
             'Give free="L", or fixed={"L": 0} if it is noise.'
             if has_floor
-            else "Choose a curve with a floor L."
+            else 'Fit one with a floor, such as the logistic with free="L".'
         )
         data.refuse(data.y < 0, f"the {family.name} curve stays above 0. {remedy}")
     if data.y.max() <= (lowest := max(held.get("L", 0), 0)):

@@ -11,7 +11,7 @@ from actuarial.errors import ArgumentError
 from actuarial.fitting.coordinates import Coordinates
 from actuarial.fitting.inference import Precision, precision
 from actuarial.fitting.uncertainty import check_level
-from actuarial.growth.curves.curve import Curve
+from actuarial.growth.curves.curve import Curve, regress
 from actuarial.growth.least_squares import Optimum, optimise
 from actuarial.numerics.arrays import Floats
 
@@ -62,8 +62,8 @@ class _Reported(Coordinates[Curve]):
 @dataclass(frozen=True)
 class Doubt:
     optimum: Optimum
-    _refits: dict[float, Optimum | None] = field(default_factory=dict)
-    """By the height of the ceiling, so that a second forecast costs nothing."""
+    _profiles: dict[float, list[Optimum]] = field(default_factory=dict)
+    """By quantile, so that a second forecast costs nothing."""
 
     @property
     def variance(self) -> float:
@@ -84,28 +84,46 @@ class Doubt:
 
     @cached_property
     def loose(self) -> bool:
-        """Whether a ceiling twice as far from the floor fits as well, by an F test at 5%.
+        """Whether a ceiling twice as far from the floor fits as well, or none at all.
 
-        A standard error cannot tell: the sum of squares flattens out as the ceiling rises.
+        It takes both an F test and the standard error to rule one out, at 5%: the sum of squares
+        flattens out as the ceiling rises, and a refit may be stopped by another parameter's range.
         """
         curve, names = self.optimum.curve, self.optimum.squares.coordinates.names
         if curve._ceiling not in names:
             return False
-        if not self._searched.quotable[names.index(curve._ceiling)]:
+        index, errors = names.index(curve._ceiling), self._searched
+        margin = errors.stderr[index] * t_quantile(0.95, self.optimum.freedom)
+        if not errors.quotable[index] or margin > curve._height or self._straight:
             return True
-        rival = self._rival(curve._height * (0.5 if self.optimum.squares.region else 2))
+        return self.allows(curve._height * (0.5 if self.optimum.squares.region else 2))
+
+    @property
+    def _straight(self) -> bool:
+        """Whether a straight line fits better, so that only the formula supplies a ceiling."""
+        squares = self.optimum.squares
+        if set(squares.fixed) - {"T", "L"}:
+            return False
+        y, weights = squares.data.y, squares.data.weights
+        level, slope = regress([1.0, squares.tau], y[None], weights[None])
+        return bool(weights @ (y - (level + slope * squares.tau)[0]) ** 2 < self.optimum.rss)
+
+    def allows(self, height: float) -> bool:
+        """Whether a ceiling at this height above the floor passes an F test at 5%."""
+        rival = self._rival(height, thorough=True)
         return rival is not None and self._excess(rival) < t_quantile(0.95, rival.freedom - 1) ** 2
 
-    def _rival(self, height: float) -> Optimum | None:
+    def _rival(
+        self, height: float, *neighbours: Optimum | None, thorough: bool = False
+    ) -> Optimum | None:
         """The best fit with its ceiling held at this height above the present floor."""
         curve, squares = self.optimum.curve, self.optimum.squares
         held = {str(curve._ceiling): getattr(curve, str(curve._ceiling)) + height - curve._height}
         if min(held.values()) <= 0:
             return None
-        if height not in self._refits:
-            fixed = {**squares.fixed, **held}
-            self._refits[height] = optimise(squares.family, squares.data, fixed, curve)
-        return self._refits[height]
+        near = [each.curve for each in neighbours if each] or [curve]
+        fixed = {**squares.fixed, **held}
+        return optimise(squares.family, squares.data, fixed, near, thorough=thorough)
 
     def _excess(self, rival: Optimum) -> float:
         return max(rival.rss - self.optimum.rss, 0) / self.variance
@@ -121,34 +139,43 @@ class Doubt:
     def _profile(self, quantile: float) -> list[Optimum]:
         """Fits with other ceilings, about half a standard error apart out to `quantile`."""
         curve, y = self.optimum.curve, self.optimum.squares.data.y
-        heights = [curve._height, *(y.max() - curve._floor) * _LADDER]
+        heights = [*(y.max() - curve._floor) * _LADDER]
         if self.optimum.squares.region:
             heights += [*(y.min() - curve._floor) / _LADDER]
-        rivals = {height: self._rival(height) for height in heights if height > 0}
+        rivals = {curve._height: self._rival(curve._height)}
+        # Working outwards, each refit can start from its neighbour.
+        for height in sorted(
+            (each for each in heights if each > 0),
+            key=lambda each: abs(np.log(each / curve._height)),
+        ):
+            nearest = min(rivals, key=lambda each: abs(np.log(each / height)))
+            rivals[height] = self._rival(height, rivals[nearest], self.optimum)
         for _ in range(_REFINEMENTS):
             heights = sorted(rivals)
             excess = [self._excess(fit) if (fit := rivals[each]) else np.inf for each in heights]
             gaps = abs(np.diff(np.minimum(np.sqrt(excess), quantile + 0.2)))
             if gaps.max(initial=0) < 0.5:
                 break
-            between = (heights[gaps.argmax()] * heights[gaps.argmax() + 1]) ** 0.5
-            rivals[between] = self._rival(between)
+            low, high = heights[gaps.argmax() : gaps.argmax() + 2]
+            between = (low * high) ** 0.5
+            rivals[between] = self._rival(between, rivals[low], rivals[high])
         return list(filter(None, rivals.values()))
 
-    def limits(self, t: Floats, level: float) -> tuple[Floats, Floats]:
-        """Limits for a new observation. Unless the ceiling is firm, they span all that fit."""
-        quantile = t_quantile(level, self.optimum.freedom)
+    def project(self, t: Floats, level: float, _: int) -> tuple[Floats, Floats, Floats]:
+        """With limits for a new observation. Unless the ceiling is firm, they span all that fit."""
+        quantile, value = t_quantile(level, self.optimum.freedom), self.optimum.curve(t)
+        if quantile not in self._profiles:
+            self._profiles[quantile] = [] if self._firm else self._profile(quantile)
         # Each ceiling has used up some of the allowance, and the rest goes to its own band.
         bands = [
             Doubt(rival)._band(t, left**0.5, self.variance)
-            for rival in ([] if self._firm else self._profile(quantile))
+            for rival in self._profiles[quantile]
             if (left := quantile**2 - self._excess(rival)) > 0
         ]
         lower, upper = np.array(bands or [self._band(t, quantile, self.variance)]).transpose(
             1, 0, 2
         )
-        value = self.optimum.curve(t)
-        return np.fmin(np.fmin.reduce(lower), value), np.fmax(np.fmax.reduce(upper), value)
+        return value, np.fmin(np.fmin.reduce(lower), value), np.fmax(np.fmax.reduce(upper), value)
 
     def _band(self, t: Floats, quantile: float, variance: float) -> tuple[Floats, Floats]:
         """By the delta method, with the scatter of one more observation added."""

@@ -6,7 +6,7 @@ correlated, and its coordinates have no units. The result is then moved to the u
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -24,7 +24,10 @@ from actuarial.numerics.arrays import Floats, Ints
 _ONLY = np.zeros(1, dtype=np.intp)
 _SEARCHED = 200
 """A longer series is searched on this many means of neighbours, and then finished in full."""
-_RIVAL_STARTS = 8
+_CROWD = 100
+_RIVAL_STARTS = 6
+_RIVAL_TOLERANCE = 1e-4
+"""A rival's sum of squares is needed only to this share of the residual variance."""
 _HEADROOM = np.array([-0.2, -0.05, 0.002, 0.02, 0.1, 0.3, 1, 3, 20, 1e4])
 """Trial ceilings: how far above the largest value, as a share of the whole rise."""
 
@@ -52,6 +55,10 @@ class Squares:
     region: int = 0
     roomy: bool = False
     """Whether each parameter may go a little past the top of its usual range."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """What is cached holds classes made at run time, which cannot be pickled."""
+        return Squares, (self.family, self.data, self.fixed, self.region, self.roomy)
 
     @cached_property
     def tau(self) -> Floats:
@@ -143,22 +150,48 @@ class Squares:
         floors = floors + 0 * tops
         return {name: (tops if name == "K" else tops - floors).ravel(), "L": floors.ravel()}
 
-    def solve(self, near: Curve | None = None) -> Optimum | None:
+    def solve(self, near: Sequence[Curve] = (), *, thorough: bool = True) -> Optimum | None:
         searched = self if len(self.data) <= _SEARCHED else self._thinned()
         starts = searched.starts()
-        if near is not None:
-            point = self.coordinates.points(near.params, 1)[0]
-            starts = np.vstack([starts[:_RIVAL_STARTS], point[np.isfinite(point).all(axis=1)]])
+        if near:
+            starts = np.vstack([starts[:_RIVAL_STARTS], *map(searched._like, near)])
         if not len(starts):
             return None
-        found = best_of(searched.problem, starts[None], _ONLY)
-        if self.family._rugged and near is None:
+        found = searched._best(starts) if thorough else searched._roughly(starts)
+        if self.family._rugged and not near:
             values = self.coordinates.values(found.point)
             again = searched.starts({name: np.ravel(values[name]) for name in self._levels()})
-            found = best_of(searched.problem, np.vstack([found.point, again])[None], _ONLY)
+            found = searched._best(np.vstack([found.point, again]))
         if searched is not self:
-            found = minimise(self.problem, found.point, _ONLY)
+            found = minimise(self.problem, found.point, _ONLY, 500 if thorough else 5)
         return Optimum(self, found) if found.cost[0] < np.inf else None
+
+    def _like(self, curve: Curve) -> Floats:
+        """Starts from a fit with another ceiling: as it is, and with its shape alone."""
+        given: Named = {
+            name: np.full((1, 1), each) for name, each in {**curve.params, **self.fixed}.items()
+        }
+        rest = self.family._of_arrays(given)._through(self.tau, self.data.y, self.data.weights)
+        points = np.vstack(
+            [self.coordinates.points(each, 1)[0] for each in (curve.params, given | rest)]
+        )
+        possible: Floats = points[np.isfinite(points).all(axis=1)]
+        return possible
+
+    def _race(self, problem: Problem, starts: Floats, steps: int, kept: int) -> Solution:
+        found = minimise(problem, starts, np.zeros(len(starts), dtype=np.intp), steps)
+        return found.take(np.argsort(found.cost)[:kept])
+
+    def _best(self, starts: Floats) -> Solution:
+        # A few steps rank many starts far better than their first costs do.
+        if len(starts) > _CROWD:
+            starts = self._race(self.problem, starts, 10, len(starts) // 4).point
+        return best_of(self.problem, starts[None], _ONLY)
+
+    def _roughly(self, starts: Floats) -> Solution:
+        """A short race. Crawling to the end of a flat valley would hardly move a forecast."""
+        problem = self.problem._replace(tolerance=_RIVAL_TOLERANCE / len(self.data))
+        return self._race(problem, self._race(problem, starts, 15, 2).point, 50, 1)
 
     def _thinned(self) -> Squares:
         data = self.data
@@ -205,16 +238,21 @@ class Optimum:
 
 
 def optimise(
-    family: type[Curve], data: Observations, fixed: Mapping[str, float], near: Curve | None = None
+    family: type[Curve],
+    data: Observations,
+    fixed: Mapping[str, float],
+    near: Sequence[Curve] = (),
+    *,
+    thorough: bool = True,
 ) -> Optimum | None:
     """The best fit at the origin `fixed["T"]`, or None if no curve of the family is possible.
 
-    A rival to the curve `near` has more room, lest a mere bound seem to rule it out.
+    A rival to the curves `near` has more room, lest a mere bound seem to rule it out.
     """
     falls = np.cov(data.t, data.y / data.height)[0, 1] < 0
     with np.errstate(all="ignore"):
         found = [
-            Squares(family, data, fixed, region, roomy=near is not None).solve(near)
+            Squares(family, data, fixed, region, roomy=bool(near)).solve(near, thorough=thorough)
             for region in range(len(family._regions) if falls else 1)
         ]
     return min(filter(None, found), key=lambda each: each.rss, default=None)

@@ -17,7 +17,6 @@ from actuarial.growth.least_squares import least_squares
 from actuarial.growth.outcome import Outcome, Task
 from actuarial.growth.stochastic import stochastic
 from actuarial.growth.trials import abridged_theta, quadratic, theta
-from actuarial.numerics.arrays import Floats
 
 LEAST_SQUARES = "least-squares"
 
@@ -58,9 +57,6 @@ def _least_squares(task: Task) -> Outcome:
                 "simpler curve."
             )
 
-    def project(t: Floats, level: float, _: int) -> tuple[Floats, Floats, Floats]:
-        return curve(t), *doubt.limits(t, level)
-
     return Outcome(
         curve,
         stderr={
@@ -71,7 +67,7 @@ def _least_squares(task: Task) -> Outcome:
         freedom=optimum.freedom,
         converged=optimum.converged,
         loose=doubt.loose,
-        projection=project,
+        projection=doubt.project,
         warnings=tuple(warnings()),
     )
 
@@ -151,4 +147,12 @@ def estimate(task: Task) -> Outcome:
             f"Least squares brings the sum of squares down to {optimum.rss:.6g}, and gives errors "
             "and limits."
         )
-        return replace(outcome, loose=Doubt(optimum).loose, notes=(*outcome.notes, note))
+        doubt, curve, warnings = Doubt(optimum), outcome.curve, outcome.warnings
+        height = curve._floor + curve._height - optimum.curve._floor
+        if curve._ceiling in task.free and not (doubt.loose or doubt.allows(height)):
+            best = optimum.curve._floor + optimum.curve._height
+            warnings += (
+                f"The data reject this method's ceiling, {curve._floor + curve._height:.6g}: "
+                f'least squares puts it at {best:.6g}. Quote method="{LEAST_SQUARES}" instead.',
+            )
+        return replace(outcome, loose=doubt.loose, warnings=warnings, notes=(*outcome.notes, note))

@@ -77,7 +77,7 @@ def observe(
     """Pandas columns lend their names. A point of weight 0 is left out."""
     if getattr(getattr(t, "dtype", None), "kind", "") in ("M", "m"):
         raise ArgumentError("The times are dates. Give them as numbers, such as decimal years.")
-    times, values = as_floats(t, "time"), as_floats(y, "value")
+    times, values = _column(t, "time"), _column(y, "value")
     if times.ndim != 1 or times.shape != values.shape:
         raise DataError(
             f"The times have shape {times.shape} and the values {values.shape}. Give two lists of "
@@ -108,12 +108,17 @@ def observe(
     return replace(data, weights=frozen(data.y**-2.0))
 
 
+def _column(given: ArrayLike, what: str) -> Floats:
+    values = as_floats(given, what)
+    return values[:, 0] if values.shape[1:] == (1,) else values
+
+
 def _weights(weights: ArrayLike, count: int) -> Floats:
     if isinstance(weights, str):
         raise ArgumentError(
             f'Unknown weights {weights!r}. Give weights="relative", or a number for each point.'
         )
-    given = as_floats(weights, "weight")
+    given = _column(weights, "weight")
     if given.shape != (count,) or (given < 0).any():
         raise ArgumentError(f"Give {count} weights, one for each point, and none below 0.")
     return given
@@ -122,6 +127,12 @@ def _weights(weights: ArrayLike, count: int) -> Floats:
 def _check_sizes(data: Observations) -> None:
     if len(np.unique(data.t)) < 2:
         raise DataError("Too few points: a series needs values at two or more different times.")
-    for what, size in (("times span", np.ptp(data.t)), ("values reach", data.height)):
-        if size and not 1e-50 < size < 1e50:
-            raise DataError(f"The {what} {size:g}, outside 1e-50 to 1e50. Change their unit.")
+    for what, size, power in (
+        ("times span", np.ptp(data.t), 50),
+        ("values reach", data.height, 50),
+        ("weights reach", data.weights.max(), 150),
+    ):
+        if size and not 10.0**-power < size < 10.0**power:
+            raise DataError(
+                f"The {what} {size:g}, outside 1e-{power} to 1e{power}. Change their unit."
+            )

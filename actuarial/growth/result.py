@@ -19,6 +19,7 @@ from actuarial.growth.methods import LEAST_SQUARES
 from actuarial.growth.nonlinearity import Nonlinearity, nonlinearity
 from actuarial.growth.observations import MOST_POINTS, Observations
 from actuarial.growth.outcome import Outcome, Task
+from actuarial.growth.stochastic import MOST_STEPS
 from actuarial.numerics.arrays import Floats, as_floats
 from actuarial.viewable import Viewable
 
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ROWS = 500
+_LARGEST = 1e100
+"""Limits square the forecast, which must not overflow."""
 
 
 class Coefficient(NamedTuple):
@@ -139,37 +142,47 @@ class GrowthFit(Viewable):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What makes the result unsafe to use as it stands, each with a remedy."""
-        name = self.curve._ceiling
+        name, warnings = self.curve._ceiling, self._outcome.warnings
+        if self._end < self.until:
+            warnings += (
+                f"The forecast stops at {self._end:.10g}, the furthest that this fit can be "
+                "carried. "
+                f"Check until={self.until:g} against the unit of the times.",
+            )
         if not self._outcome.loose:
-            return self._outcome.warnings
+            return warnings
         other = "half" if getattr(self.curve, "Q", 1) < 0 else "twice"
         return (
-            f"The data do not pin down the ceiling {name}: one {other} as high fits about as well. "
+            f"The data do not pin down the ceiling {name}: one {other} as high, or none, fits "
+            "about as well. "
             f"Do not quote {name} or a distant forecast. Add data from nearer the ceiling, or fix "
             f"{name} from other knowledge.",
-            *self._outcome.warnings,
+            *warnings,
         )
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Milder cautions, and how the method was applied."""
-        notes, data = list(self._outcome.notes), self._task.data
-        share = (data.y.max() - self.curve._floor) / self.curve._height
-        if self.ceiling is not None and self.curve._ceiling in self._task.free and share < 0.5:
-            notes.append(
-                f"The data reach only {share:.0%} of the ceiling, so it rests on the shape of "
-                "the curve. Compare other curves."
-            )
+        notes, data = [*self._outcome.notes, *self._distant_ceiling], self._task.data
         errors = self.residuals * np.sqrt(data.weights) / (data.weights @ data.y**2) ** 0.5
         if self.method == LEAST_SQUARES and errors @ errors > 1e-20:
             streak = errors[1:] @ errors[:-1] / (errors @ errors)
             if streak > 2 / len(errors) ** 0.5:
                 notes.append(
                     f"The residuals run in streaks (serial correlation {streak:.2f}), so the "
-                    "errors "
-                    "and limits are too narrow. Check them with a hold-out."
+                    "errors and limits are too narrow. Check them with a hold-out."
                 )
         return tuple(notes)
+
+    @property
+    def _distant_ceiling(self) -> list[str]:
+        share = (self._task.data.y.max() - self.curve._floor) / self.curve._height
+        if self.ceiling is None or self.curve._ceiling not in self._task.free or share >= 0.5:
+            return []
+        return [
+            f"The data reach only {share:.0%} of the ceiling, so it rests on the shape of the "
+            "curve. Compare other curves."
+        ]
 
     def coefficients(self, level: float | None = None) -> dict[str, Coefficient]:
         """For each parameter that has a standard error."""
@@ -238,11 +251,23 @@ class GrowthFit(Viewable):
             columns = self._outcome.projection(t, level, seed)
         return dict(zip(("forecast", "lower", "upper"), columns, strict=True))
 
+    @cached_property
+    def _end(self) -> float:
+        """Of a report's forecast: `until`, or as far as the fit can go."""
+        data, end = self._task.data, self.until
+        if self._stochastic:
+            end = min(end, data.t[-1] + (MOST_STEPS - 1) * data.even_step(self.method))
+        else:
+            with np.errstate(all="ignore"):
+                ends = end - (end - data.t[-1]) * (1 - 0.8 ** np.arange(100))
+                end = ends[np.argmax(abs(self.curve._value(ends - self.curve.T)) < _LARGEST)]
+        return float(end)
+
     @property
     def _future(self) -> Floats:
-        last, step = self.fitted_span[1], self._task.data.usual_step
-        step *= math.ceil((self.until - last) / step / _MOST_ROWS)
-        times = np.append(np.arange(last + step, self.until - step / 100, step), self.until)
+        last, end, step = self.fitted_span[1], self._end, self._task.data.usual_step
+        step *= math.ceil((end - last) / step / _MOST_ROWS)
+        times = np.append(np.arange(last + step, end - step / 100, step), end)
         # Sums of steps such as 0.1 stray from the times that a user would type.
         return np.round(times, 9 - math.floor(math.log10(step)))
 

@@ -117,3 +117,40 @@ def test_comparison_gives_each_curve_its_own_options_and_reports_failures(census
     assert (few.criterion, list(few.failures)) == ("variance", ["richards"])
     with pytest.raises(act.ActuarialError, match="Unknown"):
         growth.compare(*census, fixed={"Z": 1})
+
+
+@pytest.mark.parametrize("name", ["logistic", "gompertz", "richards"])
+def test_a_straight_line_has_no_ceiling(name):
+    t = np.arange(30)
+    g = growth.fit(t, 3 + 2 * t, name)
+    assert g.ceiling is None
+    assert "do not pin down" in g.warnings[0]
+
+
+def test_a_ceiling_smaller_than_its_error_is_not_quoted(census):
+    assert growth.fit(*census, "turner").ceiling is None
+
+
+def test_a_ceiling_that_the_data_reject_gets_a_warning(census):
+    (warning,) = growth.fit(*census, "gompertz", method="differences").warnings
+    assert "reject this method's ceiling" in warning
+    assert growth.fit(*census, "logistic", method="differences").warnings == ()
+
+
+def test_a_curve_that_cannot_take_the_values_is_left_out_of_a_comparison():
+    ranked = growth.compare(range(8), [-10, 3, 25, 49, 66, 74, 78, 79], free="L")
+    assert list(ranked.failures) == ["exponential"]
+    assert ranked[np.int64(0)] is ranked.best
+
+
+def test_a_comparison_says_which_ceilings_lie_far_beyond_the_data(census):
+    assert "gompertz: The data reach only 18%" in str(growth.compare(*census))
+
+
+@pytest.mark.parametrize(
+    ("name", "method"), [("exponential", "least-squares"), ("logistic", "stochastic")]
+)
+def test_a_report_stops_where_the_fit_can_go_no_further(census, name, method):
+    g = growth.fit(*census, name, method=method, until=50_000)
+    assert np.isfinite(g.forecast().to_numpy()).all()
+    assert f"stops at {g.forecast().index[-1]:.10g}" in g.warnings[-1]

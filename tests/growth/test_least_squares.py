@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -204,6 +206,7 @@ T, Y = [0, 1, 2, 3, 4, 5], [10, 23, 45, 69, 86, 94]
         ({"free": "L", "curve": "turner"}, "has none"),
         ({"weights": [1, 2]}, "6 weights"),
         ({"weights": "big"}, "Unknown weights"),
+        ({"weights": [1e305] * 6}, "Change their unit"),
         ({"weights": "relative", "y": [0, *Y[1:]]}, "divides by each value"),
         ({"holdout": 5}, "times to score"),
         ({"until": 5}, "not after"),
@@ -214,3 +217,36 @@ T, Y = [0, 1, 2, 3, 4, 5], [10, 23, 45, 69, 86, 94]
 def test_bad_input_gets_a_clear_error(arguments, words):
     with pytest.raises(act.ActuarialError, match=words):
         growth.fit(**{"t": T, "y": Y} | arguments)
+
+
+def test_a_column_of_a_frame_is_a_series():
+    frame = pd.DataFrame({"t": T, "y": Y})
+    assert growth.fit(frame[["t"]], frame[["y"]]).params == growth.fit(T, Y).params
+
+
+def test_richards_does_as_well_as_its_gompertz_limit():
+    ages = np.arange(20, 91)
+    lx = act.load_table("carlisle").lx(ages)
+    assert growth.fit(ages, lx, "richards").rss <= growth.fit(ages, lx, "gompertz").rss * (1 + 1e-8)
+
+
+def test_a_fit_survives_pickling(census):
+    g = growth.fit(*census, "richards")
+    assert pickle.loads(pickle.dumps(g)).forecast(1980).equals(g.forecast(1980))
+
+
+def test_a_fast_cycle_in_noise_is_found():
+    """The best of many local optima, which scipy reaches only from a start close by."""
+    t = np.linspace(0, 1, 30)
+    y = np.fromstring(  # Simulated.
+        "0.016 0.014 0.008 0.016 0.017 0.016 0.029 0.028 0.035 0.041 0.058 0.067 0.086 0.099 "
+        "0.125 0.147 0.187 0.222 0.265 0.315 0.364 0.434 0.508 0.56 0.634 0.71 0.796 0.865 0.938 "
+        "1.0",
+        sep=" ",
+    )
+
+    def cycle(t, h, a, b, m, q, s):
+        return h / (1 + np.exp(a + b * (t - 0.5) + s * np.sin(m * (t - 0.5 + q))))
+
+    best = curve_fit(cycle, t, y, (1.4, 2.2, -6.2, 35, 0.07, 0.02))[0]
+    assert growth.fit(t, y, "skew-alpha").rss <= ((y - cycle(t, *best)) ** 2).sum() * (1 + 1e-6)

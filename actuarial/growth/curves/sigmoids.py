@@ -119,7 +119,7 @@ def _lag(*, per_nu: bool = False) -> Any:
 
 
 def _asymmetry() -> Any:
-    return parameter("asymmetry; 1 is symmetric", above=0, search=(1e-6, 100))
+    return parameter("asymmetry; 1 is symmetric", above=0, search=(1e-9, 100))
 
 
 class _Geometric(Sigmoid):
@@ -214,6 +214,7 @@ class Richards(_Geometric):
 
     name = "richards"
     formula = "N = L + (K-L)/(1 + Q*exp(-r*(t-T)))^(1/nu)"
+    _rugged = True
 
     K: float = ceiling()
     Q: float = _lag(per_nu=True)
@@ -282,8 +283,9 @@ class RickettsHead(Sigmoid):
     def _through(self, tau: Floats, y: Floats, weight: Floats) -> Named:
         power, weight = self._observed(y, weight)
         # With v = Q1·e^(−rτ) and k = Q2/Q1, e^x = v·(1 + c·k·v)/(1 + c·v): a quadratic in v.
-        c = 2 * self.ratio / (1 + self.ratio)
+        ratio = self.ratio if hasattr(self, "ratio") else self.Q2 / self.Q1
+        c = 2 * ratio / (1 + ratio)
         b = 1 - c * power
-        v = 2 * power / (b + np.sqrt(b * b + 4 * c * self.ratio * power))
+        v = 2 * power / (b + np.sqrt(b * b + 4 * c * ratio * power))
         level, slope = regress([1.0, -tau], np.log(v), weight)
-        return {"Q1": np.exp(level), "Q2": np.exp(level) * self.ratio, "r": slope}
+        return {"Q1": np.exp(level), "Q2": np.exp(level) * ratio, "r": slope}

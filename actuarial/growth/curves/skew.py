@@ -118,7 +118,7 @@ class SkewLogistic(_Regression):
 
     _skews: ClassVar[tuple[_Skew, ...]]
     _local: ClassVar[tuple[str, ...]] = ("a", "q")
-    _breadth = 40
+    _breadth = 300
     _rugged = True
 
     def _each(self, tau: Floats) -> Iterator[tuple[str, Values, Values, Jet]]:
@@ -222,7 +222,7 @@ class Organic(SkewLogistic):
     )
     _skews = (_Skew(_sine, "1"), _Skew(_logarithm, "2"), _Skew(_root, "3"))
     _local = ("a", "q1", "q2", "q3")
-    _breadth = 120
+    _breadth = 400
 
     H: float = ceiling("ceiling, above L")
     a: float = parameter("location")

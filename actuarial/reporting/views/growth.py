@@ -129,7 +129,14 @@ class GrowthView(View[GrowthFit | GrowthComparison], of=[GrowthFit, GrowthCompar
 
     @property
     def _notes(self) -> Notes:
-        return Notes(f"Notes: {self.best.curve.name}", self.best.notes)
+        others = [
+            f"{fit.curve.name}: {note}"
+            for fit in self.ranked.fits[1:]
+            for note in fit._distant_ceiling
+        ]
+        return Notes(
+            "Notes", [*(f"{self.best.curve.name}: {note}" for note in self.best.notes), *others]
+        )
 
     @cached_property
     def _forecast(self) -> dict[str, Column]:
@@ -189,7 +196,7 @@ class GrowthView(View[GrowthFit | GrowthComparison], of=[GrowthFit, GrowthCompar
     def charts(self) -> Sequence[Chart]:
         data, best, fitted, forecast = self.data, self.best, self._fitted, self._forecast
         stochastic = best._stochastic
-        grid = np.linspace(data.t[0], best.fitted_span[1] if stochastic else best.until, 150)
+        grid = np.linspace(data.t[0], best.fitted_span[1] if stochastic else best._end, 150)
         times = Column(data.time_name, grid)
         curves = [
             Series(
