@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from actuarial import fitting
-from actuarial.cli.messages import progress_bar, tell
+from actuarial.cli.messages import tell
 from actuarial.cli.options import age_range, number, option, pairs
 from actuarial.cli.output import Output
 from actuarial.cli.sources import Selectors, Source
@@ -115,8 +115,7 @@ def fit(
                 "--save. For those, pick one group."
             )
         groups = selectors.groups(source, by)
-        with progress_bar("Fitting", len(groups)) as advance:
-            frame = fitting.fit_many(groups, *law or (), **options, progress=advance)
+        frame = fitting.fit_many(groups, *law or (), **options, progress=True)
         view, converged = GroupsView(frame.rename_axis(by)), bool(frame["converged"].all())
     else:
         rate = None if interest is None else number(interest, "--interest")
@@ -124,10 +123,11 @@ def fit(
             load_law(standard) if holds_saved_fit(standard) else load_table(standard)
         )
         fits = fitting.compare(selectors.load(source), law or None, **options)
-        replicates = None
-        if bootstrap is not None:
-            with progress_bar("Bootstrap", bootstrap) as advance:
-                replicates = fitting.bootstrap(fits.best, bootstrap, seed, progress=advance)
+        replicates = (
+            None
+            if bootstrap is None
+            else fitting.bootstrap(fits.best, bootstrap, seed, progress=True)
+        )
         view = FitView(fits, interest=rate, standard=model or None, bootstrap=replicates)
         converged = all(each.converged for each in fits)
     output.send(view)

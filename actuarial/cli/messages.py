@@ -1,10 +1,8 @@
-"""Warnings, errors and progress, all on standard error."""
+"""Warnings and errors, on standard error."""
 
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 from actuarial.reporting.encoding import printable
 
@@ -67,15 +65,3 @@ def tell(message: str) -> None:
 
 def complain(kind: str, message: str) -> None:
     tell(f"{kind}: {as_flags(message)}")
-
-
-@contextmanager
-def progress_bar(label: str, total: float) -> Iterator[Callable[[float], None]]:
-    """A function that advances a bar, which is drawn only on a terminal and is gone afterwards."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task(label, total=total)
-        yield lambda amount: progress.advance(task, amount)

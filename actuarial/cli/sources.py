@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import typer
 
-from actuarial.cli.messages import progress_bar
 from actuarial.cli.options import option, pairs
 from actuarial.data import Experience, LifeTable, Lives
 from actuarial.errors import ActuarialError, ArgumentError
@@ -156,14 +155,7 @@ class Selectors(TableSelectors):
         if size < _LARGE_BYTES:
             with suppress(TooManyLivesError):
                 return load_lives(source, **self.given())
-        with progress_bar("Reading lives", size) as advance:
-            marks = [0]
-
-            def progress(done: int, total: int) -> None:
-                advance(done - marks[-1])
-                marks.append(done)
-
-            return reduce_lives(source, progress=progress, **self.given())
+        return reduce_lives(source, progress=True, **self.given())
 
     def groups(self, source: str, by: list[str]) -> dict[Any, Any | ActuarialError]:
         return (group_lives if self._are_lives(source) else load_groups)(source, by, **self.given())

@@ -128,6 +128,10 @@ def _intervals(
     ages: ArrayLike, widths: ArrayLike | None, open_ended: bool
 ) -> tuple[Floats, Floats]:
     x = rising_ages(ages)
+    if widths is not None:
+        widths = as_floats(widths, "width of an age interval", infinite=True)
+        if widths.shape == x.shape and widths[-1] == np.inf:
+            widths, open_ended = np.append(widths[:-1], 1.0), True
     n = interval_widths(x, widths, gaps=True)
     if open_ended:
         n[-1] = np.inf

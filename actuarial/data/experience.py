@@ -28,7 +28,7 @@ class Experience(Viewable):
     Exposure is central (years lived), or with `initial=True` the lives who enter the interval.
     Deaths may be zero or fractional. An interval runs to the next age, and the last is as wide as
     the one before, unless `widths` says otherwise; with `widths`, ages may be skipped.
-    `open_ended=True` marks the last row as an open group ("110+"), which no fit uses.
+    `open_ended=True`, or an infinite last width, marks an open group ("110+"), which no fit uses.
 
     Experiences add, age by age, so years or partitions pool with `+` or `sum`.
 
@@ -110,8 +110,7 @@ class Experience(Viewable):
             np.bincount(index.ravel(), np.concatenate([self.deaths, other.deaths])),
             np.bincount(index.ravel(), np.concatenate([self.exposure, other.exposure])),
             self.initial,
-            widths=np.where(np.isinf(widths), 1.0, widths),
-            open_ended=bool(np.isinf(widths[-1])),
+            widths=widths,
             name=self.name if self.name == other.name else "Pooled experience",
             provenance=replace(
                 mine if mine == theirs else Provenance("Pooled from several experiences."),

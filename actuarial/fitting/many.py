@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from actuarial.fitting.result import no_valid_parameters
 from actuarial.fitting.sample import AgeRange, Data, age_range
 from actuarial.laws import Law, law_named
 from actuarial.numerics.arrays import chunks
+from actuarial.progress import Progress, Report, reporting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,14 +34,14 @@ def fit_many(
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     scale_errors: bool = False,
-    progress: Callable[[int], object] | None = None,
+    progress: Progress = None,
 ) -> pd.DataFrame:
     """Fit a law to each data set, with the options and the answers of `fit`.
 
     The result has a row for each key: the parameters, their errors (`B_stderr`, …), `deviance`,
     `first_age`, `last_age`, `converged`, and a `message` with any warnings. A data set that fails
-    has its reason there and NaN for its numbers, and does not affect the others. `progress` is
-    called with the number of data sets just finished.
+    has its reason there and NaN for its numbers, and does not affect the others. `progress=True`
+    draws a bar; a function given in its place is called with the number done and the total.
 
     >>> import actuarial as act
     >>> tables = {name: act.load_table(name) for name in ("carlisle", "northampton")}
@@ -62,7 +63,8 @@ def fit_many(
     if method is not None:
         method_named(method)
     jobs = [_prepared(each, request) for each in keyed.values()]
-    frame = pd.DataFrame(solve_all(jobs, request, progress), index=pd.Index(list(keyed)))
+    with reporting(progress, "Fitting") as report:
+        frame = pd.DataFrame(solve_all(jobs, request, report), index=pd.Index(list(keyed)))
     files = {
         path for each in keyed.values() if isinstance(each, Data) for path in each.provenance.files
     }
@@ -86,7 +88,7 @@ def _prepared(data: Data | ActuarialError, request: Request) -> Job | ActuarialE
 def solve_all(
     jobs: Sequence[Job | ActuarialError],
     request: Request,
-    progress: Callable[[int], object] | None = None,
+    report: Report,
 ) -> dict[str, NDArray[Any]]:
     """The columns of `fit_many`."""
     names = [each.name for each in request.family.parameters]
@@ -96,14 +98,13 @@ def solve_all(
         for name in (*names, *errors, "deviance", "first_age", "last_age")
     }
     columns |= {"converged": np.zeros(len(jobs), bool), "message": np.full(len(jobs), "", object)}
-    report = progress or (lambda count: None)
     alike: dict[object, list[tuple[int, Job]]] = defaultdict(list)
     for row, job in enumerate(jobs):
         if isinstance(job, Job):
             alike[job.shape].append((row, job))
         else:
             columns["message"][row] = str(job)
-            report(1)
+    done = len(jobs) - sum(map(len, alike.values()))
     for group in alike.values():
         for part in chunks(len(group), _JOBS_AT_ONCE):
             rows, batch = zip(*group[part], strict=True)
@@ -111,7 +112,7 @@ def solve_all(
                 _fill(columns, np.array(rows), solve(list(batch), request), request)
             except ActuarialError as error:
                 columns["message"][list(rows)] = str(error)
-            report(len(rows))
+            report(done := done + len(rows), len(jobs))
     return columns
 
 

@@ -103,8 +103,9 @@ class _Descent:
         self.cost, self.gradient, self.curvature = self._evaluate(self.point)
         self.size = problem.size[data]
         self.floor = 1e-22 * self.size + 1e-280
-        self.shortfall = np.zeros(len(start))
-        self.damping, self.idle = np.zeros(len(start)), np.zeros(len(start))
+        self.shortfall: Floats = np.zeros(len(start))
+        self.damping: Floats = np.zeros(len(start))
+        self.idle: Floats = np.zeros(len(start))
 
     def keep(self, rows: Flags) -> None:
         for name, value in vars(self).items():
@@ -127,14 +128,14 @@ class _Descent:
         going: Flags = (self.shortfall > tolerance) & (self.idle < _IDLE_STEPS)
         nearly = self.shortfall < np.minimum(_LAST_STEP * tolerance, 0.01 * last)
         if np.count_nonzero(nearly):
-            going &= ~self._finish(nearly)
+            going[self._finish(nearly)] = False
         return going
 
     def _finish(self, rows: Flags) -> Flags:
         """Take a last, tiny step unchecked, in rows that pass the test and are closing in fast."""
         box, trial = self.problem.box, self.point + self.step
         safe = (abs(self.step) < 1e-4) & (trial >= box.lower) & (trial <= box.upper)
-        rows = rows & np.logical_and.reduce(safe, axis=1) & self.problem.smooth
+        rows &= np.logical_and.reduce(safe, axis=1) & self.problem.smooth
         self.point = np.where(rows[:, None], trial, self.point)
         self.cost = self.cost - self.shortfall * rows
         return rows

@@ -17,6 +17,7 @@ from actuarial.fitting.result import Fit
 from actuarial.fitting.uncertainty import Estimate, check_level
 from actuarial.laws import Law
 from actuarial.numerics.arrays import Floats, Values, unwrap
+from actuarial.progress import Progress, reporting
 from actuarial.viewable import Viewable
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ def bootstrap(
     replicates: int = 1000,
     seed: int = 0,
     *,
-    progress: Callable[[int], object] | None = None,
+    progress: Progress = None,
 ) -> Bootstrap:
     """Simulate deaths from a fit at its own exposures, and refit them all as `fit_many` does.
 
@@ -110,7 +111,8 @@ def bootstrap(
         Job(sample._replace(deaths=deaths), method) if deaths.any() else FitError("No deaths.")
         for deaths in _simulate(fit, replicates, np.random.default_rng(seed))
     ]
-    columns = solve_all(jobs, fit._request, progress)
+    with reporting(progress, "Bootstrap") as report:
+        columns = solve_all(jobs, fit._request, report)
     good = columns["converged"]
     if good.mean() < 0.9:
         raise FitError(

@@ -115,14 +115,12 @@ def _span(values: list[str]) -> str:
 
 
 def relabelled(experience: Experience, name: str, provenance: Provenance) -> Experience:
-    widths, is_open = experience.widths, bool(np.isinf(experience.widths[-1]))
     return Experience(
         experience.ages,
         experience.deaths,
         experience.exposure,
         experience.initial,
-        widths=np.where(np.isinf(widths), 1.0, widths),
-        open_ended=is_open,
+        widths=experience.widths,
         name=name,
         provenance=provenance,
     )

@@ -35,7 +35,7 @@ def test_a_group_that_fails_is_reported_and_taints_no_other():
         (2023, "male"): "not data",
         (2024, "male"): act.ActuarialError("Row 7 has a typo."),
     }
-    frame = act.fit_many(data, "makeham", progress=done.append)
+    frame = act.fit_many(data, "makeham", progress=lambda *counts: done.append(counts))
     assert (
         frame["converged"].tolist()
         == frame["c"].notna().tolist()
@@ -46,7 +46,7 @@ def test_a_group_that_fails_is_reported_and_taints_no_other():
     ):
         assert words in message
     assert frame.loc[(2021, "male"), "c"] == act.fit(good, "makeham").params["c"]
-    assert sum(done) == 5
+    assert done[-1] == (5, 5)
 
 
 def test_a_mistake_in_the_request_is_an_error_and_not_a_column_of_failures():

@@ -10,9 +10,10 @@ import numpy as np
 from actuarial.data import Experience, Lives
 from actuarial.data.lives import OLDEST_LIFE, tally
 from actuarial.errors import ActuarialError, ArgumentError, ReadError
+from actuarial.progress import Progress, reporting
 from actuarial.readers.containers import Source
 from actuarial.readers.lives.options import Day, Options
-from actuarial.readers.lives.reading import Batch, Progress, Reading
+from actuarial.readers.lives.reading import Batch, Reading
 
 MOST_LIVES = 5_000_000
 
@@ -91,12 +92,12 @@ def reduce_lives(
     died: str | int | None = None,
     unit: str = "years",
     *,
-    progress: Progress | None = None,
+    progress: Progress = None,
     **options: Any,
 ) -> Experience:
     """`load_lives(path, ...).experience()` for a CSV file of any length, in constant memory.
 
-    `progress(bytes_done, bytes_total)` is called after each chunk.
+    `progress=True` draws a bar; a function in its place is told the bytes done and the total.
 
     >>> reduced = reduce_lives("simulated-lives", sex="female")
     >>> int(reduced.deaths.sum()) == int(load_lives("simulated-lives", sex="female").died.sum())
@@ -105,11 +106,12 @@ def reduce_lives(
     reading = Reading(path, Options.of(entry=entry, exit=exit, died=died, unit=unit, **options))
     totals = np.zeros((2, int(OLDEST_LIFE)))
     first, last = int(OLDEST_LIFE), 0
-    for _, batch in reading.batches(progress):
-        if len(batch[0]):
-            ages, deaths, exposure = tally(*batch)
-            totals[:, ages.astype(np.intp)] += deaths, exposure
-            first, last = min(first, int(ages[0])), max(last, int(ages[-1]))
+    with reporting(progress, "Reading lives") as report:
+        for _, batch in reading.batches(report):
+            if len(batch[0]):
+                ages, deaths, exposure = tally(*batch)
+                totals[:, ages.astype(np.intp)] += deaths, exposure
+                first, last = min(first, int(ages[0])), max(last, int(ages[-1]))
     name, provenance = reading.describe()
     deaths, exposure = totals[:, first : last + 1]
     return Experience(

@@ -1,6 +1,6 @@
 """`Reading`: one pass over a source of lives, in constant memory."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from actuarial.data import Provenance
 from actuarial.data.catalogue import find_bundled
 from actuarial.errors import ArgumentError, ReadError
 from actuarial.numerics.arrays import Flags, Floats
+from actuarial.progress import Report
 from actuarial.readers.containers import Source, files_of
 from actuarial.readers.lives.cells import text_of
 from actuarial.readers.lives.chunks import Chunk
@@ -24,7 +25,6 @@ from actuarial.readers.lives.spells import AgeSpells, DateSpells
 from actuarial.readers.lives.words import meaning
 from actuarial.readers.numerals import is_number
 
-Progress = Callable[[int, int], object]
 Batch = tuple[Floats, Floats, Flags]
 """The ages at entry and exit, and the deaths, of some sound lives."""
 
@@ -44,7 +44,7 @@ class Reading:
         self._selection = Selection(records, options, by)
         self._audits: dict[Any, Audit] = {}
 
-    def batches(self, progress: Progress | None = None) -> Iterator[tuple[Any, Batch]]:
+    def batches(self, progress: Report | None = None) -> Iterator[tuple[Any, Batch]]:
         """Each chunk's lives by group, then any error that concerns the whole file."""
         size = self.records.size
         for chunk in self.records.chunks():
