@@ -100,18 +100,29 @@ class Doubt:
 
     @property
     def _straight(self) -> bool:
-        """Whether a straight line fits better, so that only the formula supplies a ceiling."""
+        """Whether a straight line, which has no ceiling, fits about as well."""
         squares = self.optimum.squares
         if set(squares.fixed) - {"T", "L"}:
             return False
         y, weights = squares.data.y, squares.data.weights
         level, slope = regress([1.0, squares.tau], y[None], weights[None])
-        return bool(weights @ (y - (level + slope * squares.tau)[0]) ** 2 < self.optimum.rss)
+        return self._matches((level + slope * squares.tau)[0])
 
     def allows(self, height: float) -> bool:
         """Whether a ceiling at this height above the floor passes an F test at 5%."""
         rival = self._rival(height, thorough=True)
-        return rival is not None and self._excess(rival) < t_quantile(0.95, rival.freedom - 1) ** 2
+        return rival is not None and self._matches(rival.curve._value(rival.squares.tau))
+
+    def _matches(self, other: Floats) -> bool:
+        """Whether other fitted values pass the F test, given the scatter where the two differ."""
+        optimum, data = self.optimum, self.optimum.squares.data
+        fitted, variance = optimum.curve._value(optimum.squares.tau), self.variance
+        if data.fans_out(fitted):
+            spread = data.weights[0] * ((data.y / fitted - 1) ** 2).sum() / optimum.freedom
+            apart = (other - fitted) ** 2
+            variance = np.fmax(variance, spread * (apart @ fitted**2) / apart.sum())
+        excess = data.weights @ (data.y - other) ** 2 - optimum.rss
+        return bool(excess < variance * t_quantile(0.95, optimum.freedom) ** 2)
 
     def _rival(
         self, height: float, *neighbours: Optimum | None, thorough: bool = False

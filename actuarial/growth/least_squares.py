@@ -17,7 +17,7 @@ from actuarial.fitting.coordinates import Coordinates
 from actuarial.fitting.objectives import assemble
 from actuarial.fitting.optimiser import Evaluation, Problem, Solution, minimise
 from actuarial.fitting.search import best_of
-from actuarial.growth.curves.curve import Curve, Named
+from actuarial.growth.curves.curve import HIGHEST, Curve, Named
 from actuarial.growth.observations import Observations
 from actuarial.numerics.arrays import Floats, Ints
 
@@ -276,4 +276,19 @@ def least_squares(family: type[Curve], data: Observations, fixed: Mapping[str, f
             f"No {family.name} curve with these fixed values has a value at every time. Fix fewer "
             "parameters, check their units and the origin, or choose another curve."
         )
-    return best.polished()
+    best = best.polished()
+    return best if best.converged else _at_the_limit(best)
+
+
+def _at_the_limit(best: Optimum) -> Optimum:
+    """A search that crawls after a runaway ceiling may do better by starting from its bound."""
+    squares, name = best.squares, best.curve._ceiling
+    if name not in squares.coordinates.names:
+        return best
+    bound = squares.data.height * (1 / HIGHEST if squares.region else HIGHEST)
+    far = replace(squares, fixed={**squares.fixed, name: bound}).solve([best.curve])
+    if far is None:
+        return best
+    start = squares.coordinates.points(far.curve.params, 1)[0]
+    leap = Optimum(squares, minimise(squares.problem, start, _ONLY)).polished()
+    return leap if leap.rss <= best.rss else best

@@ -13,6 +13,8 @@ from actuarial.errors import ArgumentError, DataError
 from actuarial.numerics.arrays import Flags, Floats, as_floats, frozen
 
 MOST_POINTS = 100_000
+_CLEARLY = 2
+"""Twice the log of the likelihood ratio by which one kind of error must lead the other."""
 Weights: TypeAlias = ArrayLike | Literal["relative"] | None
 
 
@@ -62,6 +64,15 @@ class Observations:
                 'each step, or use method="least-squares".'
             )
         return float(steps.mean())
+
+    def fans_out(self, fitted: Floats) -> bool:
+        """Whether, with equal weights, errors in proportion to the values are the likelier."""
+        if np.ptp(self.weights) or min(fitted.min(), self.y.min()) <= 0:
+            return False
+        errors, typical = self.y - fitted, np.exp(np.log(fitted).mean())
+        with np.errstate(over="ignore"):
+            ratio = ((errors * (typical / fitted)) ** 2).sum() / (errors @ errors + 1e-300)
+        return bool(ratio < np.exp(-_CLEARLY / len(self)))
 
     def refuse(self, bad: Flags, reason: str) -> None:
         if bad.any():

@@ -154,3 +154,14 @@ def test_a_report_stops_where_the_fit_can_go_no_further(census, name, method):
     g = growth.fit(*census, name, method=method, until=50_000)
     assert np.isfinite(g.forecast().to_numpy()).all()
     assert f"stops at {g.forecast().index[-1]:.10g}" in g.warnings[-1]
+
+
+def test_noise_that_grows_with_the_values_is_seldom_taken_for_a_ceiling():
+    t, random = np.arange(40), np.random.default_rng(3)
+    series = np.exp(t / 13) * (1 + 0.05 * random.standard_normal((20, 40)))
+    assert sum(growth.fit(t, y, "richards").ceiling is not None for y in series) <= 1
+
+
+def test_counts_that_start_at_zero_keep_their_ceiling():
+    counts = [0, 0, 0, 1, 3, 9, 20, 41, 60, 71, 75, 76]
+    assert growth.fit(range(12), counts, "gompertz").ceiling == pytest.approx(80, abs=5)

@@ -250,3 +250,13 @@ def test_a_fast_cycle_in_noise_is_found():
 
     best = curve_fit(cycle, t, y, (1.4, 2.2, -6.2, 35, 0.07, 0.02))[0]
     assert growth.fit(t, y, "skew-alpha").rss <= ((y - cycle(t, *best)) ** 2).sum() * (1 + 1e-6)
+
+
+def test_gompertzs_curve_follows_a_slow_decay_to_its_limit():
+    simulated = [
+        10053, 9935, 9860, 9796, 9765, 9662, 9586, 9507,
+        9384, 9332, 9327, 9237, 9157, 9089, 8985,
+    ]  # fmt: skip
+    g = growth.fit(range(15), simulated, "gompertz")
+    assert g.converged
+    assert g.ceiling is None
