@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarial.errors import ArgumentError, DataError
-from actuarial.numerics.arrays import Flags, Floats, as_floats, frozen
+from actuarial.numerics.arrays import Flags, Floats, as_floats, frozen, unmasked
 from actuarial.survival import AGE_SLACK
 
 OLDEST_AGE = 1000.0
@@ -16,7 +16,7 @@ MOST_AGES = 100_000
 def numbers(values: ArrayLike, what: str, length: int | None = None) -> Floats:
     """One column as a new float array, in which a missing value is NaN."""
     try:
-        column = np.array(values, dtype=float)
+        column = np.array(unmasked(values), dtype=float)
     except (TypeError, ValueError, OverflowError) as error:
         raise DataError(
             f"The {what} must be a list of numbers, with none missing: {error}."

@@ -16,10 +16,15 @@ Values: TypeAlias = Any
 """A float for scalar arguments, otherwise an array of their broadcast shape."""
 
 
+def unmasked(values: Any) -> Any:
+    """With NaN for the masked values of a masked array, which conversion would keep."""
+    return values.astype(float).filled(np.nan) if hasattr(values, "soften_mask") else values
+
+
 def as_floats(values: ArrayLike, what: str, *, infinite: bool = False) -> Floats:
     """`values` as a float array with no NaN, and no infinity unless it is allowed."""
     try:
-        array = np.asarray(values, dtype=float)
+        array = np.asarray(unmasked(values), dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise ArgumentError(
             f"The {what} must be a number or numbers, not {values!r:.60}."

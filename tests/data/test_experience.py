@@ -39,6 +39,7 @@ def test_unlike_experiences_do_not_pool(other, message):
     [
         ([1, -1], [9, 9], "deaths at age 61 is -1"),
         ([np.nan, 1], [9, 9], "deaths at age 60 is missing"),
+        (np.ma.array([1, 2], mask=[0, 1]), [9, 9], "deaths at age 61 is missing"),
         ([1, 1], [9, np.inf], "exposure at age 61 is inf"),
         ([1, 2], [9, 0], "Age 61 has 2 deaths but no exposure"),
         ([1, 10], [9, 9], "more than its initial exposure"),
