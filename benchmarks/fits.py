@@ -50,14 +50,18 @@ def agreeing(tolerance):
 
 
 def one_makeham(tolerance):
-    deaths = simulated_deaths(TRUTH, 1)[0].astype(float)
+    """Twenty in turn, since the iterations that either side needs vary from table to table."""
+    tables = simulated_deaths(TRUTH, 20).astype(float)
 
-    def ours():
+    def one(deaths):
         fit = act.fit(act.Experience(AGES, deaths, EXPOSURE), "makeham", ages=(40, 99))
         assert len(fit.stderr) == 3
         return fit.deviance, fit.law.c
 
-    return ours, lambda: nelder_mead(deaths, tolerance), agreeing(tolerance)
+    def peer():
+        return [nelder_mead(deaths, tolerance) for deaths in tables]
+
+    return lambda: [one(deaths) for deaths in tables], peer, agreeing(tolerance)
 
 
 def many_makehams(tolerance):

@@ -16,7 +16,7 @@ import startup
 
 BENCHMARKS = {
     "makeham": (
-        "one Makeham fit with errors, 60 ages",
+        "20 single Makeham fits with errors, 60 ages",
         "Nelder-Mead to 1e-8",
         5,
         partial(fits.one_makeham, 1e-8),

@@ -1,5 +1,6 @@
 """From the curvature at an optimum to errors, correlations and what the data cannot identify."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -47,16 +48,13 @@ def precision(
         scale = np.where(
             (on_bound if doubted is None else on_bound & ~doubted) | inert, 0.0, diagonal**-0.5
         )
-        roots, axes = np.linalg.eigh(unit_diagonal(curvature, scale))
-        flat = roots < _SINGULAR
-        # Leaving out the flat directions keeps the errors of whatever the data do determine.
-        root = axes * scale[:, :, None] * np.where(flat, 0.0, roots**-0.5)[:, None]
-        inverse = root @ root.mT
+        inverse, flat = _invert(unit_diagonal(curvature, scale, 1 + 1e-15))
+        inverse *= scale[:, :, None] * scale[:, None]
         covariance = (2 * inverse if scatter is None else inverse @ scatter @ inverse) * variance[
             :, None, None
         ]
         vague = covariance.diagonal(0, 1, 2) > (_VAGUE * coordinates.box.unit) ** 2
-        unidentified = ~on_bound & (inert | vague | (np.vecdot(axes * axes, flat[:, None]) > 1e-4))
+        unidentified = ~on_bound & (inert | vague | flat)
         # Scaled first, since the square of a parameter such as B can underflow.
         sensitivity = coordinates.sensitivity(point)
         size = abs(sensitivity).max(axis=1, initial=1e-300)
@@ -67,3 +65,19 @@ def precision(
         correlation = covariance * inverse_error[:, :, None] * inverse_error[:, None]
         stderr = error * size
     return Precision(stderr, correlation, on_bound, unidentified | ~np.isfinite(stderr))
+
+
+def _invert(matrix: Floats) -> tuple[Floats, Flags]:
+    """The inverses, and which coordinates lie along a direction in which the cost is flat.
+
+    Leaving those directions out keeps the errors of whatever the data do determine.
+    """
+    with suppress(np.linalg.LinAlgError):
+        inverse = np.linalg.inv(matrix).astype(float, copy=False)
+        inflation = inverse.diagonal(0, 1, 2)
+        if np.count_nonzero((inflation > 0) & (inflation < 1e8)) == inflation.size:
+            return inverse, np.zeros(inflation.shape, bool)
+    roots, axes = np.linalg.eigh(matrix)
+    flat = roots < _SINGULAR
+    root = axes * np.where(flat, 0.0, roots**-0.5)[:, None]
+    return root @ root.mT, np.vecdot(axes * axes, flat[:, None]) > 1e-4
