@@ -17,8 +17,8 @@ Evaluation: TypeAlias = tuple[Floats, Floats, Floats]
 
 _LONGEST_STEP = 3.0
 _IDLE_STEPS = 10
-_LAST_STEP = 1e4
-"""Tolerances that a last step may gain, if that is under a hundredth of the gain before."""
+_LAST_STEP = 900
+"""Tolerances that a last step may gain: few enough that the gain is `negligible` already."""
 
 
 class Box(NamedTuple):
@@ -132,13 +132,12 @@ class _Descent:
         return going
 
     def _finish(self, rows: Flags) -> Flags:
-        """Take a last, tiny step unchecked, in rows that are closing in fast."""
+        """Take a last, tiny step unchecked, in rows that pass the test and are closing in fast."""
         box, trial = self.problem.box, self.point + self.step
         safe = (abs(self.step) < 1e-4) & (trial >= box.lower) & (trial <= box.upper)
         rows &= np.logical_and.reduce(safe, axis=1) & self.problem.smooth
         self.point = np.where(rows[:, None], trial, self.point)
         self.cost = self.cost - self.shortfall * rows
-        self.shortfall[rows] /= 100
         return rows
 
     def advance(self) -> None:
