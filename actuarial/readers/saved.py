@@ -74,12 +74,14 @@ def load_law(path: Source, law: str | None = None) -> Law:
 
 
 def holds_saved_fit(path: str) -> bool:
-    """By its first character, since shells redirect output into files of any name and encoding."""
+    """By its name or its first character, since shells redirect into files of any name."""
+    if path.lower().endswith(".json"):
+        return True
     try:
         with Path(path).expanduser().open("rb") as stream:
             return stream.read(64).lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{")
     except (OSError, ValueError):
-        return path.lower().endswith(".json")
+        return False
 
 
 def load_saved(path: Source, law: str | None = None) -> SavedFit:

@@ -22,9 +22,13 @@ from openpyxl.drawing.text import (
 from actuarial.reporting.excel.page import ROW_POINTS
 from actuarial.reporting.parts import Chart, Column, Series, colour, is_number
 
-CHART_ROWS = 16
 _CM_PER_CHARACTER = 0.19
 _CM_PER_POINT = 2.54 / 72
+
+
+def chart_rows(characters: float) -> int:
+    """The rows covered by a chart of this width, so that three fit on a printed page."""
+    return int(0.155 * characters)
 
 
 def native_chart(
@@ -32,7 +36,7 @@ def native_chart(
 ) -> ScatterChart:
     native = ScatterChart(scatterStyle="lineMarker")
     native.width = int(characters * _CM_PER_CHARACTER)
-    native.height = CHART_ROWS * ROW_POINTS * _CM_PER_POINT
+    native.height = chart_rows(characters) * ROW_POINTS * _CM_PER_POINT
     native.title = _title(chart.title, 1200, bold=True)
     native.roundedCorners = False
     limits = [

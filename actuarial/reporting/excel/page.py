@@ -16,6 +16,7 @@ from actuarial.reporting.parts import GENERAL, Format, is_blank, is_number, show
 NAVY = "1F3864"
 ROW_POINTS = 15
 _POINTS_PER_CHARACTER = 5.6
+_WIDEST_UPRIGHT = 165
 _LONGEST_TEXT = 32_000
 
 
@@ -117,7 +118,11 @@ class Page:
 
     @property
     def _landscape(self) -> bool:
-        return sum(self.widths) > 165
+        return sum(self.widths) > _WIDEST_UPRIGHT
+
+    @property
+    def chart_width(self) -> float:
+        return min(sum(self.widths), _WIDEST_UPRIGHT)
 
     def keep_together(self, rows: int) -> None:
         """Start a new printed page if the next `rows` would run over the end of this one."""

@@ -9,7 +9,7 @@ from openpyxl.chart import Reference
 from openpyxl.workbook import Workbook
 
 from actuarial.reporting.excel.calculator import write_calculator
-from actuarial.reporting.excel.charts import CHART_ROWS, native_chart
+from actuarial.reporting.excel.charts import chart_rows, native_chart
 from actuarial.reporting.excel.page import ROW_POINTS, Page, add_styles
 from actuarial.reporting.parts import (
     Block,
@@ -109,9 +109,10 @@ class _Writer:
             elif isinstance(block, Calculator):
                 write_calculator(page, block)
             elif isinstance(block, Chart):
-                page.keep_together(CHART_ROWS + 1)
+                rows = chart_rows(page.chart_width) + 1
+                page.keep_together(rows)
                 self.charts.append((page, page.row + 1, block))
-                page.row += CHART_ROWS + 1
+                page.row += rows
         page.set_up_printing()
 
     def _write_table(self, page: Page, table: Table, alone: bool) -> None:
@@ -148,8 +149,9 @@ class _Writer:
 
     def draw_charts(self) -> None:
         for page, row, chart in self.charts:
-            width = min(sum(page.widths), 165)
-            page.sheet.add_chart(native_chart(chart, width, partial(self._place, page)), f"A{row}")
+            page.sheet.add_chart(
+                native_chart(chart, page.chart_width, partial(self._place, page)), f"A{row}"
+            )
 
     def _place(self, page: Page, column: Column) -> Reference:
         """Numbers that no table shows go beside the chart, outside the printed area."""
