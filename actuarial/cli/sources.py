@@ -37,7 +37,7 @@ Close = Annotated[
 ]
 
 _LIVES_ONLY = ("entry", "exit", "died", "unit", "birth", "start", "end", "dayfirst", "drop_invalid")
-_LIVES_TOO = ("sheet", "sex", "where", "decimal")
+_LIVES_TOO = ("sheet", "sex", "where")
 _LARGE_BYTES = 50_000_000
 
 

@@ -8,7 +8,7 @@ from actuarial.diagnostics.whittaker import Smoothing
 from actuarial.errors import AgeError, ArgumentError
 from actuarial.fitting import Fit
 from actuarial.fitting.residuals import Residuals
-from actuarial.fitting.sample import AgeRange, Data, select
+from actuarial.fitting.sample import AgeRange, Data, optional_range, select
 from actuarial.survival import AGE_SLACK, SurvivalModel
 
 
@@ -27,7 +27,7 @@ def subject(
 ) -> Subject:
     if isinstance(data, Fit | Smoothing):
         if standard is not None:
-            return subject(data.data, standard, ages or data.ages)
+            return subject(data.data, standard, optional_range(ages) or data.ages)
         if ages is not None:
             raise ArgumentError(
                 "A graduation is judged at its own ages. Leave `ages` out, or fit those ages."

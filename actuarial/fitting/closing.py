@@ -6,7 +6,7 @@ from actuarial.data import LifeTable
 from actuarial.errors import FitError
 from actuarial.fitting.extension import extended
 from actuarial.fitting.result import fit
-from actuarial.fitting.sample import AgeRange, select
+from actuarial.fitting.sample import AgeRange, optional_range, select
 from actuarial.laws import law_named
 from actuarial.survival import SurvivalModel
 
@@ -25,7 +25,7 @@ def close_by_law(
     else:
         family = law_named(law)  # type: ignore[arg-type]
         rows = max(int((kept.ages >= end - _YEARS_FITTED).sum()), len(family.parameters) + 2)
-        result = fit(table, family, ages or (kept.ages[-rows:][0], kept.ages[-1]))
+        result = fit(table, family, optional_range(ages) or (kept.ages[-rows:][0], kept.ages[-1]))
         model, source = (
             result.law,
             f"{family.title} fitted at ages {result.ages[0]:g} to {result.ages[1]:g}",

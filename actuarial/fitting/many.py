@@ -14,7 +14,7 @@ from actuarial.fitting.batch import Batch, Job, Request, prepare, solve
 from actuarial.fitting.coordinates import Bounds, Coordinates
 from actuarial.fitting.methods import method_named
 from actuarial.fitting.result import no_valid_parameters
-from actuarial.fitting.sample import AgeRange, Data, age_range
+from actuarial.fitting.sample import AgeRange, Data, optional_range
 from actuarial.laws import Law, law_named
 from actuarial.numerics.arrays import chunks
 from actuarial.progress import Progress, Report, reporting
@@ -57,7 +57,7 @@ def fit_many(
     keyed: Mapping[Hashable, Data | ActuarialError] = (
         data if isinstance(data, Mapping) else dict(enumerate(data))
     )
-    request = Request(law_named(law), ages and age_range(ages), method, fixed, bounds, scale_errors)
+    request = Request(law_named(law), optional_range(ages), method, fixed, bounds, scale_errors)
     # A mistake in the request is the caller's, not any one data set's.
     Coordinates(request.family, (0, 1), fixed, bounds)
     if method is not None:

@@ -20,7 +20,7 @@ from actuarial.fitting.extension import extended
 from actuarial.fitting.limits import parameter_limits
 from actuarial.fitting.objectives import Deviance
 from actuarial.fitting.residuals import Residuals
-from actuarial.fitting.sample import AgeRange, Data, age_range
+from actuarial.fitting.sample import AgeRange, Data, optional_range
 from actuarial.fitting.uncertainty import NO_SAMPLE, Estimate, Uncertainty, normal_quantile
 from actuarial.laws import Law, law_named
 from actuarial.numerics.arrays import Values
@@ -50,7 +50,7 @@ def fit(
     >>> round(act.fit(act.load_table("northampton"), "makeham", ages=(20, 90)).deviance, 2)
     19.88
     """
-    request = Request(law_named(law), ages, method, fixed, bounds, scale_errors)
+    request = Request(law_named(law), optional_range(ages), method, fixed, bounds, scale_errors)
     job = prepare(data, request)
     batch = solve([job], request)
     if batch.solution.cost[0] == np.inf:
@@ -107,7 +107,7 @@ class Fit(Viewable):
         if (
             self._job.method == methods.KING_HARDY
             and asked
-            and self.ages[1] + self._job.sample.widths[-1] <= age_range(asked)[1]
+            and self.ages[1] + self._job.sample.widths[-1] <= asked[1]
         ):
             return (
                 *found,

@@ -156,6 +156,10 @@ def within(lives: Lives, ages: AgeRange | None) -> Lives:
     )
 
 
+def optional_range(ages: object) -> AgeRange | None:
+    return None if ages is None else age_range(ages)
+
+
 def age_range(ages: object) -> AgeRange:
     """(first, last), from a pair or from evenly spaced ages."""
     if (

@@ -201,3 +201,16 @@ def test_fixing_a_parameter_at_its_estimate_changes_nothing(name):
 def test_ages_may_be_listed_and_the_default_allows_for_few_rows():
     assert act.fit(CARLISLE, "gompertz", np.arange(20, 91)).ages == (20, 90)
     assert act.fit(MAKEHAM.table(range(20, 100, 10)), "kannisto").ages == (20, 90)
+
+
+def test_listed_ages_mean_their_range_wherever_ages_are_taken(tmp_path):
+    listed, pair = np.arange(70, 91), (70, 90)
+    book = act.load_experience("simulated-experience", sex="male", year=2022)
+    for result in (
+        lambda ages: act.fit(CARLISLE, "makeham", ages, method="king-hardy").warnings,
+        lambda ages: act.fit_many([CARLISLE], "gompertz", ages)["c"][0],
+        lambda ages: CARLISLE.close("kannisto", ages=ages).qx(95),
+        lambda ages: act.actual_vs_expected(act.fit(book), CARLISLE, ages).ratio,
+        lambda ages: act.write_report(act.fit(book, ages=ages), tmp_path / "fit.xlsx"),
+    ):
+        assert result(listed) == result(pair)
