@@ -268,3 +268,8 @@ class SurvivalModel(ABC):
                 break
             widths[late] /= 2
         return widths
+
+
+def title_of(model: SurvivalModel, otherwise: str) -> str:
+    """A law's title or a table's name. Statuses and adjusted laws have neither."""
+    return getattr(model, "title", getattr(model, "name", otherwise))

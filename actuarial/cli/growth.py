@@ -8,6 +8,7 @@ import typer
 
 from actuarial.cli.options import age_range, number, option, pairs
 from actuarial.cli.output import Output
+from actuarial.cli.sources import DecimalMark, Sheet, Where
 from actuarial.errors import ArgumentError
 from actuarial.growth import compare
 from actuarial.growth.curves.curve import CURVES
@@ -23,13 +24,9 @@ class SeriesSelectors:
     column: Annotated[str | None, option("NAME", "The values: a column's heading or letter.")] = (
         None
     )
-    sheet: Annotated[str | None, option("NAME", "The sheet of a workbook.")] = None
-    where: Annotated[
-        list[str] | None, option("NAME=VALUE", "Keep the rows with this value. Repeatable.")
-    ] = None
-    decimal: Annotated[
-        str | None, option("MARK", "The decimal mark, where a file could have either.")
-    ] = None
+    sheet: Sheet = None
+    where: Where = None
+    decimal: DecimalMark = None
 
     def load(self, source: str) -> Series:
         if Path(source).suffix or Path(source).expanduser().exists() or any(vars(self).values()):

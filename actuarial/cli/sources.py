@@ -35,6 +35,13 @@ Close = Annotated[
         "Close the table: `last` sets the next q to 1, and a law such as kannisto extends it.",
     ),
 ]
+Sheet = Annotated[str | None, option("NAME", "The sheet of a workbook.")]
+Where = Annotated[
+    list[str] | None, option("NAME=VALUE", "Keep the rows with this value. Repeatable.")
+]
+DecimalMark = Annotated[
+    str | None, option("MARK", "The decimal mark, where a file could have either.")
+]
 
 _LIVES_ONLY = ("entry", "exit", "died", "unit", "birth", "start", "end", "dayfirst", "drop_invalid")
 _LIVES_TOO = ("sheet", "sex", "where")
@@ -43,7 +50,7 @@ _LARGE_BYTES = 50_000_000
 
 @dataclass(frozen=True)
 class TableSelectors:
-    sheet: Annotated[str | None, option("NAME", "The sheet of a workbook.")] = None
+    sheet: Sheet = None
     sex: Annotated[str | None, option("WHICH", "male, female or total.")] = None
     year: Annotated[str | None, option("WHICH", "A year or a period.")] = None
     column: Annotated[str | None, option("NAME", "A column's heading or letter.")] = None
@@ -54,12 +61,8 @@ class TableSelectors:
     issue_age: Annotated[float | None, option("AGE", "One life's rates from a select table.")] = (
         None
     )
-    where: Annotated[
-        list[str] | None, option("NAME=VALUE", "Keep the rows with this value. Repeatable.")
-    ] = None
-    decimal: Annotated[
-        str | None, option("MARK", "The decimal mark, where a file could have either.")
-    ] = None
+    where: Where = None
+    decimal: DecimalMark = None
     fractional: Annotated[str | None, option("RULE", "udd, constant-force or balducci.")] = None
 
     def given(self) -> dict[str, Any]:

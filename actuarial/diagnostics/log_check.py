@@ -79,7 +79,7 @@ def log_differences(
         )
     first, last = _usual_ages(table) if ages is None else age_range(ages)
     if step is None:
-        step = next((each for each in (10, 5, 2) if last - first >= 4 * each), 1)
+        step = usual_step(last - first)
     step = as_number(step, "step")
     if step <= 0 or not 2 <= (last - first) / step + AGE_SLACK < _MOST_DROPS + 1:
         raise ArgumentError(
@@ -103,6 +103,11 @@ def log_differences(
     return LogDifferences(
         table, frozen(points), step, frozen(drops), _warnings(table, points, last, ages is not None)
     )
+
+
+def usual_step(years: float) -> int:
+    """The longest round step that gives four drops."""
+    return next((each for each in (10, 5, 2) if years >= 4 * each), 1)
 
 
 def _usual_ages(table: SurvivalModel) -> AgeRange:

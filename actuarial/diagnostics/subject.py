@@ -9,7 +9,7 @@ from actuarial.errors import AgeError, ArgumentError
 from actuarial.fitting import Fit
 from actuarial.fitting.residuals import Residuals
 from actuarial.fitting.sample import AgeRange, Data, optional_range, select
-from actuarial.survival import AGE_SLACK, SurvivalModel
+from actuarial.survival import AGE_SLACK, SurvivalModel, title_of
 
 
 class Subject(NamedTuple):
@@ -40,7 +40,7 @@ def subject(
             "Give a fit, or data and the table or law to judge them against, such as "
             'load_table("sult").'
         )
-    name = getattr(standard, "title", getattr(standard, "name", "the standard"))
+    name = title_of(standard, "the standard")
     sample = select(data, ages)
     ends = sample.ages + sample.widths
     # The closing q = 1 of a table is a convention, so nothing is expected of it.

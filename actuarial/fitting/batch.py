@@ -89,6 +89,8 @@ class Batch:
     dispersion: Floats | None
     precision: Precision
     scaled: bool
+    variance: Floats
+    """For a sample, the factor on the errors' variance: 1 unless they are scaled."""
     walled: Flags
     """Where a force of 0 or a limiting age holds the optimum."""
 
@@ -183,5 +185,14 @@ def _assess(
         solution.shortfall, solution.cost, intervals.objective.size
     )
     return Batch(
-        coordinates, sample, method, solution, deviance, dispersion, errors, scaled, walled
+        coordinates,
+        sample,
+        method,
+        solution,
+        deviance,
+        dispersion,
+        errors,
+        scaled,
+        variance,
+        walled,
     )

@@ -8,7 +8,7 @@ from actuarial.fitting.extension import extended
 from actuarial.fitting.result import fit
 from actuarial.fitting.sample import AgeRange, optional_range, select
 from actuarial.laws import law_named
-from actuarial.survival import SurvivalModel
+from actuarial.survival import SurvivalModel, title_of
 
 _YEARS_FITTED = 20
 
@@ -20,7 +20,7 @@ def close_by_law(
     end = float(kept.ages[-1] + kept.widths[-1])
     provenance = table.provenance
     if isinstance(law, SurvivalModel):
-        model, source = law, getattr(law, "title", getattr(law, "name", "the model given"))
+        model, source = law, title_of(law, "the model given")
         model._living_ages(end)
     else:
         family = law_named(law)  # type: ignore[arg-type]

@@ -37,7 +37,6 @@ def _profile_limit(job: Job, request: Request, batch: Batch, index: int, z: floa
 
     coordinates, point = batch.coordinates, batch.solution.point
     name = coordinates.names[index]
-    spread = max(batch.dispersion[0], 1) if batch.scaled and batch.dispersion is not None else 1.0
     room = min(coordinates.box.upper[index], 10 * coordinates.box.unit[index])
 
     def value_at(distance: float) -> float:
@@ -51,7 +50,7 @@ def _profile_limit(job: Job, request: Request, batch: Batch, index: int, z: floa
             return -z
         fixed = {**(request.fixed or {}), name: value_at(distance)}
         rise = solve([job], request._replace(fixed=fixed)).deviance[0] - batch.deviance[0]
-        return float(np.sqrt(np.clip(rise / spread, 0, 1e6))) - z
+        return float(np.sqrt(np.clip(rise / batch.variance[0], 0, 1e6))) - z
 
     # Start from the standard error that it would have if the others were known.
     near, far = 0.0, min(max(batch.solution.curvature[0, index, index], 1e-6) ** -0.5, room)

@@ -126,7 +126,7 @@ def bootstrap(
 
 def _simulate(fit: Fit, count: int, random: np.random.Generator) -> Floats:
     """With dispersion φ, deaths come in clusters of φ, which multiplies their variance by φ."""
-    residuals, cluster = fit._residuals, max(fit.dispersion or 1, 1) if fit._batch.scaled else 1.0
+    residuals, cluster = fit._residuals, float(fit._batch.variance[0])
     exposure, shape = residuals.sample.exposure, (count, len(residuals.hazard))
     if residuals.sample.kind == "central":
         return np.asarray(random.poisson(residuals.expected / cluster, shape) * cluster, float)

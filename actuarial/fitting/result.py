@@ -189,7 +189,10 @@ class Fit(Viewable):
         the bounds. One on a bound of 0 gets a one-sided interval from the profile likelihood.
         """
         self._require_sample()
-        return parameter_limits(self._job, self._request, self._batch, normal_quantile(level))
+        z = normal_quantile(level)
+        if z not in self._limits:
+            self._limits[z] = parameter_limits(self._job, self._request, self._batch, z)
+        return dict(self._limits[z])
 
     def interval(self, function: Callable[[Law], Values], level: float = 0.95) -> Estimate:
         """The value, limits and error of any function of the law, by the delta method.
@@ -255,6 +258,11 @@ class Fit(Viewable):
     @property
     def _has_intervals(self) -> bool:
         return self._has_sample and bool(self._batch.regular[0])
+
+    @cached_property
+    def _limits(self) -> dict[float, dict[str, tuple[float, float]]]:
+        """Kept by z, since a profile costs many refits and each kind of output asks for it."""
+        return {}
 
     @cached_property
     def _residuals(self) -> Residuals:

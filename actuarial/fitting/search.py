@@ -35,7 +35,7 @@ def _best_of(problem: Problem, starts: Floats, data: Ints) -> Solution:
     def ranks() -> Ints:
         """Each start's place among those of its data set."""
         # Of two that tie to rounding, the one that passed the test of optimality wins.
-        margin = 1e-10 * np.abs(found.cost) + 1e-15 * problem.size[data[owner]]
+        margin = _tie(found.cost, problem.size[data[owner]])
         order = np.lexsort((found.cost + margin * ~found.converged, owner))
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order)) - np.searchsorted(owner, owner)
@@ -50,9 +50,14 @@ def _best_of(problem: Problem, starts: Floats, data: Ints) -> Solution:
         return found.take(ranks() == 0)
 
 
+def _tie(cost: Floats, size: Floats) -> Floats:
+    """Costs this close differ only by rounding."""
+    return 1e-10 * np.abs(cost) + 1e-15 * size
+
+
 def improve(solution: Solution, rows: Ints, rival: Solution, size: Floats) -> None:
     """Replace those of `rows` that the rival beats by more than rounding, or ties and proves."""
-    margin = 1e-10 * np.abs(rival.cost) + 1e-15 * size[rows]
+    margin = _tie(rival.cost, size[rows])
     with np.errstate(invalid="ignore"):
         lead = solution.cost[rows] - rival.cost
     better = (lead > margin) | ((lead > -margin) & rival.converged & ~solution.converged[rows])

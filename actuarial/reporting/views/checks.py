@@ -28,6 +28,7 @@ from actuarial.reporting.parts import (
 from actuarial.reporting.view import View
 from actuarial.reporting.views.sources import data_facts
 from actuarial.reporting.views.tables import for_export
+from actuarial.survival import title_of
 
 
 def _values(found: GompertzConstants) -> dict[str, float]:
@@ -86,7 +87,7 @@ class CheckView(View[LogDifferences], of=[LogDifferences]):
     @property
     def title(self) -> str:
         check = self.result
-        name = getattr(check.table, "title", getattr(check.table, "name", "Survival model"))
+        name = title_of(check.table, "Survival model")
         return (
             f"{name}: log differences, ages {check.ages[0]:g} to {check.ages[-1]:g} by "
             f"{check.step:g}"

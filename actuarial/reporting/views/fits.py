@@ -9,6 +9,7 @@ import numpy as np
 
 from actuarial.data import LifeTable
 from actuarial.diagnostics import log_differences
+from actuarial.diagnostics.log_check import usual_step
 from actuarial.errors import ActuarialError
 from actuarial.fitting import Bootstrap, Comparison, Fit
 from actuarial.fitting.uncertainty import NO_SAMPLE
@@ -205,7 +206,7 @@ class FitView(View[Fit | Comparison], of=[Fit, Comparison]):
                 max(sample.ages[0], table.first_age),
                 min(sample.edges[-1], table._edges[-1 - table.closed]),
             )
-            step = next((each for each in (10, 5, 2) if last - first >= 4 * each), 1)
+            step = usual_step(last - first)
             view = CheckView(
                 log_differences(table, (first, first + (last - first) // step * step), step)
             )
