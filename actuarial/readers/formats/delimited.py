@@ -2,14 +2,15 @@
 
 import csv
 import io
-import itertools
 import math
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 
 from actuarial.errors import ReadError
+from actuarial.numerics.arrays import Ints
 from actuarial.readers.formats import limits
+from actuarial.readers.formats.even_columns import even_columns
 from actuarial.readers.formats.fixed_width import split_aligned
 from actuarial.readers.parsing.numbers import is_number
 
@@ -25,8 +26,8 @@ def detect_delimiter(text: str) -> str:
     """
     if declared := _DECLARED.match(text):
         return declared[1]
-    lines = [line[:2000] for line in text[:1_000_000].split("\n") if line.strip()]
-    lines = lines[:: len(lines) // 200 + 1]
+    lines = list(filter(str.strip, text[:1_000_000].split("\n")))
+    lines = [line[:2000] for line in lines[:: len(lines) // 200 + 1]]
     scores = {mark: _score(lines, mark) for mark in ("\t", ";", "|", ",", SPACES)}
     # Decimal commas split a line too, so a comma must do clearly better than a rarer mark.
     best = max(scores.values())
@@ -88,31 +89,18 @@ def split_rows(
 
 def plain_cells(
     text: str, delimiter: str, where: str, size: int
-) -> list[tuple[list[str], list[int]]] | None:
+) -> list[tuple[list[str], Ints]] | None:
     """Each column's distinct cells, and which is on each line, of a long file with no quotes."""
-    count, top = text.count("\n"), text[: text.find("\n")]
+    top = text[: text.find("\n") + 1]
     odd = delimiter == SPACES or '"' in text or "," in top.replace(delimiter, "") or ", " in top
-    if odd or not 1000 < count <= limits.ROWS or not text.endswith("\n"):
+    count, width = text.count("\n"), top.count(delimiter) + 1
+    if odd or _DECLARED.match(top) or not 1000 < count <= limits.ROWS or not text.endswith("\n"):
         return None
-    width = top.count(delimiter) + 1
     if text.count(delimiter) != count * (width - 1):
         return None
     limits.check_shape(count, width, where)
     _check_size([width] * count, where, size)
-    indexes = [defaultdict[str, int](itertools.count().__next__) for _ in range(width)]
-    codes: list[list[int]] = [[] for _ in range(width)]
-    start = 0
-    while start < len(text):
-        # A piece at a time stays in the processor's cache.
-        end = text.find("\n", start + 32_000) + 1 or len(text)
-        piece, start = text[start:end], end
-        # Each line end becomes a cell, to show that the lines are in step.
-        cells = piece.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
-        if cells[width :: width + 1].count("\n") != piece.count("\n"):
-            return None
-        for at, index in enumerate(indexes):
-            codes[at] += map(index.__getitem__, cells[at : -1 : width + 1])
-    return [(list(index), each) for index, each in zip(indexes, codes, strict=True)]
+    return even_columns(text, delimiter, width)
 
 
 def _check_size(widths: Iterable[int], where: str, size: int) -> None:

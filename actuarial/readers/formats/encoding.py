@@ -21,7 +21,7 @@ _LETTERS = frozenset("áàâäãåæçéèêëíìîïñóòôöõøœúùûüß
 _SIGNS = "–—‘’“”„…©®°ºª‰±·«»§€£µ²×¿¡\u00a0"
 _JOINERS = re.compile("[–—’·\u00a0]")
 _FINAL_ONLY = re.compile("[ìù].", re.IGNORECASE)
-_CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROLS = [*map(chr, [*range(0x09), *range(0x0E, 0x1A), *range(0x1C, 0x20)])]
 
 
 def detect_encoding(data: bytes) -> str:
@@ -116,9 +116,9 @@ def decode(data: bytes, where: str, encoding: str | None = None) -> str:
         text = decoder(error_handler(encoding)).decode(data).rstrip("\x00\x1a")
     except UnicodeError:
         raise wrong_encoding(where, encoding) from None
-    if encoding and _CONTROLS.search(text) and detect_encoding(data).startswith("utf-16"):
-        raise wrong_encoding(where, encoding)
-    if _CONTROLS.search(text):
+    if any(control in text for control in _CONTROLS):
+        if encoding and detect_encoding(data).startswith("utf-16"):
+            raise wrong_encoding(where, encoding)
         raise ReadError(
             f"{where} is a binary file, not a table. Save it as CSV, xlsx, xls, ods or XTbML."
         )

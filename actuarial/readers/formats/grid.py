@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actuarial.errors import ReadError
-from actuarial.numerics.arrays import Flags, Floats
+from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.readers.formats import limits
 from actuarial.readers.parsing.numbers import Cell, cell_text, detect_decimal, parse_number
 
@@ -74,7 +74,7 @@ class Grid:
     @classmethod
     def from_columns(
         cls,
-        columns: list[tuple[list[str], list[int]]],
+        columns: list[tuple[list[str], Ints]],
         source: str,
         delimiter: str,
         decimal: str | None,
@@ -82,15 +82,14 @@ class Grid:
         """Of a long text file, whose cells repeat: each distinct one is read once."""
         count, width = len(columns[0][1]), len(columns)
         sample = [
-            [distinct[code].strip(_INVISIBLE) for code in column[:: count // 400 + 1]]
-            for distinct, column in columns[:: width // 40 + 1]
+            [distinct[code].strip(_INVISIBLE) for code in codes[:: count // 400 + 1]]
+            for distinct, codes in columns[:: width // 40 + 1]
         ]
         mark, sure = (decimal, True) if decimal else detect_decimal(sample, delimiter)
         cells, numbers, filled = (
             np.empty((width, count), kind).T for kind in (object, float, bool)
         )
-        for at, (distinct, column) in enumerate(columns):
-            codes = np.array(column, dtype=np.intp)
+        for at, (distinct, codes) in enumerate(columns):
             texts = np.array([cell.strip(_INVISIBLE) for cell in distinct], dtype=object)
             cells[:, at], filled[:, at] = texts[codes], (texts != "")[codes]
             numbers[:, at] = _parsed(texts, mark)[codes]

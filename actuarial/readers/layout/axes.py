@@ -7,8 +7,8 @@ import numpy as np
 from actuarial.numerics.arrays import Floats, Ints
 from actuarial.readers.formats import limits
 from actuarial.readers.formats.broken import is_broken
+from actuarial.readers.formats.codes import factorized
 from actuarial.readers.formats.grid import Grid
-from actuarial.readers.layout.codes import factorized
 from actuarial.readers.parsing.age_labels import read_age_labels
 from actuarial.readers.parsing.ages import OLDEST, Age, parse_age
 from actuarial.readers.parsing.vocabulary import is_age_heading, quantity_of, says
@@ -108,12 +108,12 @@ def _as_axis(grid: Grid, column: int) -> Axis | None:
     if np.isfinite(starts).sum() < 0.1 * np.isfinite(numbers).sum() > 50:
         return None
     texts = np.flatnonzero(grid.filled[:, column] & np.isnan(numbers))
-    labels, stem = _labels(grid, column, texts, starts)
-    starts[list(labels)] = [age.start for age in labels.values()]
+    labelled, codes, read, stem = _labels(grid, column, texts, starts)
+    starts[labelled] = np.array([age.start if age else np.nan for age in read])[codes]
     rows = np.flatnonzero(np.isfinite(starts))
     if not len(rows) or len(rows) < 0.6 * np.isfinite(numbers).sum():
         return None
-    heading, named = _heading(grid, column, texts[np.isnan(starts[texts])].tolist(), starts)
+    heading, named = _heading(grid, column, texts[np.isnan(starts[texts])], starts)
     ages = starts[rows]
     if named:
         likely = _is_whole(ages) or _is_evenly_spaced(ages)
@@ -123,15 +123,21 @@ def _as_axis(grid: Grid, column: int) -> Axis | None:
         likely = False  # Policy years are not ages.
     else:
         other = quantity_of(heading).quantity or says(heading, "heading.width")
-        worded = len(labels) > max(2, len(rows) / 2) and len(set(ages)) > 2
+        worded = len(labelled) > max(2, len(rows) / 2) and len(np.unique(ages)) > 2
         likely = (worded or _is_regular(ages)) and not (
             other and _is_heading_row(grid, column, rows[0])
         )
-    return Axis(column, starts, labels, heading, named, stem=stem) if likely else None
+    if not likely:
+        return None
+    pairs = zip(labelled.tolist(), codes.tolist(), strict=True)
+    labels = {row: age for row, code in pairs if (age := read[code])}
+    return Axis(column, starts, labels, heading, named, stem=stem)
 
 
-def _labels(grid: Grid, column: int, texts: Ints, bare: Floats) -> tuple[dict[int, Age], str]:
-    """The rows of text that are ages, and the stem of their labels."""
+def _labels(
+    grid: Grid, column: int, texts: Ints, bare: Floats
+) -> tuple[Ints, Ints, list[Age | None], str]:
+    """The rows of text that are ages, which distinct label each has, those labels, their stem."""
     codes, distinct = factorized(grid.cells[texts, column])
     whole = np.flatnonzero(np.bincount(bare[np.isfinite(bare)].astype(np.intp))).tolist()
     ages, stem = read_age_labels((str(cell) for cell in distinct if not is_broken(cell)), whole)
@@ -140,9 +146,8 @@ def _labels(grid: Grid, column: int, texts: Ints, bare: Floats) -> tuple[dict[in
     if kept.any():
         # A footnote is a number and a word too, but has nothing beside it.
         guessed = np.array([parse_age(str(cell)) is None for cell in distinct])[codes]
-        kept &= ~guessed | (grid.filled[texts].sum(axis=1) > 1)
-    found = zip(texts[kept].tolist(), codes[kept].tolist(), strict=True)
-    return {row: ages[distinct[code]] for row, code in found}, stem
+        kept &= ~guessed | (grid.filled.sum(axis=1)[texts] > 1)
+    return texts[kept], codes[kept], read, stem
 
 
 def _is_evenly_spaced(ages: Floats) -> bool:
@@ -160,16 +165,17 @@ def _is_heading_row(grid: Grid, column: int, first_age: int) -> bool:
     return len(above) > 0 and grid.filled[above[-1]].sum() > 1 and column > 0
 
 
-def _heading(grid: Grid, column: int, texts: list[int], starts: Floats) -> tuple[str, bool]:
+def _heading(grid: Grid, column: int, texts: Ints, starts: Floats) -> tuple[str, bool]:
     is_age = np.isfinite(starts)
-    for row in texts[:2000]:
+    for row in texts[:2000].tolist():
         text = grid.text(row, column)
         if is_age_heading(text) and is_age[row + 1 : row + 7].any():
             alone = grid.filled[row].sum() == 1
             if not alone or len(text.split()) <= 3:
                 return text, True
     first = int(is_age.argmax())
-    above = [row for row in texts if first - 3 <= row < first and grid.filled[row].sum() > 1]
+    near = texts[slice(*texts.searchsorted([first - 3, first]))].tolist()
+    above = [row for row in near if grid.filled[row].sum() > 1]
     return (grid.text(above[-1], column) if above else ""), False
 
 

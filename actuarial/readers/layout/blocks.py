@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from actuarial.numerics.arrays import Flags, Floats, Ints
+from actuarial.readers.formats.codes import factorized
 from actuarial.readers.formats.grid import Grid
 from actuarial.readers.layout.axes import Axis
-from actuarial.readers.layout.codes import factorized
 from actuarial.readers.layout.spare_rows import SpareRow, is_sum
 from actuarial.readers.parsing.numbers import Cell, is_missing, is_number, is_withheld
 from actuarial.readers.parsing.vocabulary import is_age_heading, is_bare_year, row_kind

@@ -8,8 +8,8 @@ from unicodedata import normalize
 import numpy as np
 
 from actuarial.numerics.arrays import Floats, Ints
+from actuarial.readers.formats.codes import crossed, factorized, ranked
 from actuarial.readers.layout.blocks import Block, Panel
-from actuarial.readers.layout.codes import crossed, factorized
 from actuarial.readers.layout.headings import Header
 from actuarial.readers.parsing.numbers import cell_text
 from actuarial.readers.parsing.vocabulary import (
@@ -58,7 +58,8 @@ def find_grouping(panel: Panel, block: Block, header: Header, ages: Floats) -> G
     candidates = _with_one_year(candidates, header)
     # Names are easier to choose between than codes.
     candidates.sort(key=lambda key: (not key.role, key.values[0].isdigit(), key.column))
-    age_codes = np.unique(ages, return_inverse=True, equal_nan=False)[1]
+    # Rows with no age are not repeats of each other.
+    age_codes = ranked(np.where(np.isnan(ages), np.arange(len(ages)) + 1e15, ages))[0]
     group, splitting = np.zeros(len(ages), dtype=np.intp), []
     distinct = _count(group, age_codes)
     for key in candidates:

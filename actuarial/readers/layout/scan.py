@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actuarial.numerics.arrays import Flags, Floats, Ints
+from actuarial.readers.formats.codes import ranked
 from actuarial.readers.formats.grid import Grid
 from actuarial.readers.layout.axes import Axis
 from actuarial.readers.layout.blocks import Block, Panel, blocks, panels
@@ -175,7 +176,7 @@ def _labels(
     """Each row's age, with any width that is given; which are open; the columns of figures."""
     axis, grid = panel.axis, panel.grid
     starts = axis.starts[block.age_rows]
-    distinct, codes = np.unique(starts, return_inverse=True)
+    codes, distinct = ranked(starts)
     bare = (Age(start) if start == start else NOT_AN_AGE for start in distinct.tolist())
     labels = np.fromiter(bare, object)[codes]
     is_open = np.zeros(len(starts), dtype=bool)

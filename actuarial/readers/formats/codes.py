@@ -22,6 +22,24 @@ def factorized(cells: NDArray[np.object_]) -> tuple[Ints, list[Any]]:
     return codes[np.cumsum(changes) - 1], list(index)
 
 
+def ranked(values: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
+    """For each number, its position among the distinct numbers; and those, in rising order.
+
+    It is quicker than `np.unique` on the long runs and few values of a column of labels.
+
+    >>> ranked(np.array([7, 7, 3, 7]))
+    (array([1, 1, 0, 1]), array([3, 7]))
+    """
+    changes = np.ones(len(values), dtype=bool)
+    changes[1:] = values[1:] != values[:-1]
+    heads = values[changes]
+    distinct = np.unique(heads[:1000])
+    codes = distinct.searchsorted(heads) if len(distinct) < 250 else None
+    if codes is None or (distinct.take(codes, mode="clip") != heads).any():
+        distinct, codes = np.unique(heads, return_inverse=True)
+    return codes[np.cumsum(changes) - 1], distinct
+
+
 def crossed(first: Ints, second: Ints) -> Ints:
     """Codes from 0, with none skipped, for the pairs of two sets of codes.
 
