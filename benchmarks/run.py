@@ -53,6 +53,18 @@ BENCHMARKS = {
         annuities.exact_ages,
     ),
     "book": ("1,000,000 members with spouses, monthly, on a curve", "the same", 15, book.cases),
+    "book-spouses": (
+        "the same, with each spouse's date of birth",
+        "the same",
+        5,
+        partial(book.cases, own_spouses=True),
+    ),
+    "book-terms": (
+        "the same, with each member's own terms too",
+        "the same",
+        3,
+        partial(book.cases, own_spouses=True, own_terms=True),
+    ),
     "long-csv": ("one table from 200,000 rows", "pandas.read_csv alone", 0.1, long_csv.one_table),
     "hazards": (
         "rating factors on 1,000,000 lives",

@@ -51,8 +51,8 @@ class TwoLives:
         def continued(times: float) -> Floats:
             first, second = ([model._continued(times)] for model in self.models)
             lives = Ages(first, zeros, x), Ages(second, zeros, y)
-            values = Pensions(*lives, schedule, self.m, self.interest).values()
-            return np.asarray(getattr(values, self.kind))
+            pensions = Pensions(*lives, schedule, self.m, self.interest)
+            return pensions.values(joint=self.kind == "joint").second
 
         if all(model.closed for model in self.models):
             return continued(1.0)

@@ -77,6 +77,15 @@ def test_every_member_and_cash_flow(count, tables, m):
     assert (book.limits, book.warnings, book.extrapolated_share) == (None, (), 0)
 
 
+def test_members_valued_in_blocks_keep_their_own_spouses_and_places(monkeypatch):
+    monkeypatch.setattr("actuarial.valuation.book.payments._BLOCK", 60)
+    frame = scheme(300)
+    book = act.value_members(frame, TABLES, CURVE, m=12)
+    values, (_, spouses, _) = looped(frame)
+    assert book.members["value"].to_numpy() == pytest.approx(values, rel=1e-11)
+    assert book.cash_flows["spouses"][:40].to_numpy() == pytest.approx(spouses[:40], rel=1e-9)
+
+
 def test_what_moves_the_total():
     frame = scheme(6)
     book, expected = act.value_members(frame, TABLES, CURVE, m=12), {}

@@ -8,6 +8,7 @@ import numpy as np
 from actuarial.numerics.arrays import AGE_SLACK, Floats, Ints, chunks
 from actuarial.valuation.book.members import BookLives, Members
 from actuarial.valuation.discounting.pensions import MOST_DATES, CashFlows, Pensions, Schedule
+from actuarial.valuation.discounting.portfolio import in_order
 from actuarial.valuation.interest import ForceOfInterest
 
 _BLOCK = 250_000
@@ -37,7 +38,7 @@ class Payments(NamedTuple):
         for pensions, owners, shares in self._blocks():
             values = pensions.values()
             np.add.at(factors[0], owners, shares * values.first)
-            np.add.at(factors[1], owners, shares * values.reversion * self.members.spouse[owners])
+            np.add.at(factors[1], owners, shares * values.second * self.members.spouse[owners])
         return factors
 
     def cash_flows(self) -> CashFlows:
@@ -56,15 +57,15 @@ class Payments(NamedTuple):
     def _blocks(self) -> Iterator[Block]:
         lives = self.lives
         single = np.delete(np.arange(len(self.members.rows)), lives.married)
-        for part in chunks(len(single), _BLOCK):
+        for part in _by_age(lives.members.ages[single]):
             entries, shares, schedule = self._schedule(single[part])
             owners = single[part][entries]
             first = lives.members.part(owners)
             yield Block(Pensions(first, None, schedule, self.m, self.interest), owners, shares)
-        for part in chunks(len(lives.married), _BLOCK):
+        for part in _by_age(lives.members.ages[lives.married]):
             entries, shares, schedule = self._schedule(lives.married[part])
             owners = lives.married[part][entries]
-            couples = lives.members.part(owners), lives.spouses.part(part).part(entries)
+            couples = lives.members.part(owners), lives.spouses.part(part[entries])
             yield Block(Pensions(*couples, schedule, self.m, self.interest), owners, shares)
 
     def _schedule(self, some: Ints) -> tuple[Ints, Floats, Schedule]:
@@ -79,6 +80,12 @@ class Payments(NamedTuple):
         never = np.full(len(entries), MOST_DATES + 1)
         schedule = Schedule(self.members.increase[some][entries], first, first + sure, never)
         return entries, np.append(1 - late, late[between]), schedule
+
+
+def _by_age(ages: Floats) -> Iterator[Ints]:
+    """Positions, a block at a time. Members of an age share their sums only within a block."""
+    order = in_order(ages.astype(np.intp))
+    return (order[part] for part in chunks(len(order), _BLOCK))
 
 
 def present_value(paid: Floats, m: float, interest: ForceOfInterest) -> float:

@@ -35,10 +35,8 @@ class Values(NamedTuple):
 
     first: Floats
     """Paid to the first life."""
-    joint: Floats
-    """Paid while the second life lasts, and the first does or its guarantee runs."""
-    reversion: Floats
-    """Paid to the second life at all other times."""
+    second: Floats
+    """Paid to the second life, once the first has died and its guarantee has run out."""
 
 
 class CashFlows(NamedTuple):
@@ -92,29 +90,25 @@ class Pensions:
         self._lengths = np.ones(len(self._examples), dtype=np.intp)
         np.maximum.at(self._lengths, self._kinds, lengths)
 
-    def values(self) -> Values:
+    def values(self, *, joint: bool = False) -> Values:
+        """With `joint`, the second life is paid while the first lasts too, and not afterwards."""
         first, second, count = self._first, self._second, len(self._examples)
-        curves = len(first.weights), len(second.weights) if second else 0
-        own, other = np.zeros((count, curves[0])), np.zeros((count, curves[1]))
-        joint = np.zeros((count, *curves))
+        own = np.zeros((count, len(first.weights)))
+        both = np.zeros((*own.shape, len(second.weights) if second else 0))
         for part, amounts, started, alive, other_alive in self._batches():
             discount = self._discount[: amounts.shape[1]]
             own[part] = np.vecdot(alive, (started * discount)[:, None])
             if second:
-                worth = (amounts * discount)[:, None]
-                other[part] = np.vecdot(other_alive, worth)
-                joint[part] = np.vecdot(alive[:, :, None], (other_alive * worth)[:, None])
-        values = Values(*np.zeros((3, len(self._kinds))))
+                worth = alive if joint else _dead(alive)
+                worth *= (amounts * discount)[:, None]
+                both[part] = np.vecdot(worth[:, :, None], other_alive[:, None])
+        values = Values(*np.zeros((2, len(self._kinds))))
         for some in chunks(len(self._kinds), _BATCH // 4):
             kinds, weights = self._kinds[some], first.weights[:, some]
             values.first[some] = np.einsum("pn,np->n", weights, own.take(kinds, axis=0))
             if second:
-                others = second.weights[:, some]
-                both = np.einsum("pn,npq,qn->n", weights, joint.take(kinds, axis=0), others)
-                values.joint[some] = both
-                values.reversion[some] = (
-                    np.einsum("qn,nq->n", others, other.take(kinds, axis=0)) - both
-                )
+                sums, others = both.take(kinds, axis=0), second.weights[:, some]
+                values.second[some] = np.einsum("pn,npq,qn->n", weights, sums, others)
         return Values(*(np.maximum(each, 0) for each in values))
 
     def cash_flows(self, pensions: Floats, reversions: Floats) -> CashFlows:
@@ -123,14 +117,13 @@ class Pensions:
         flows = CashFlows(*np.zeros((3, len(self.times))))
         own = self._totals(first, pensions)
         if second:
-            other = self._totals(second, reversions)
-            joint = np.stack([self._totals(second, reversions * w) for w in first.weights], axis=1)
+            both = np.stack([self._totals(second, reversions * w) for w in first.weights], axis=1)
         for part, amounts, started, alive, other_alive in self._batches():
             paid = (own[part, None] @ alive)[:, 0] * started
             self._add(flows.first, flows.extrapolated, paid, first, part)
             if second:
-                both = np.einsum("npt,npt->nt", joint[part] @ other_alive, alive)
-                paid = np.maximum((other[part, None] @ other_alive)[:, 0] - both, 0) * amounts
+                widowed = np.einsum("npt,npt->nt", both[part] @ other_alive, _dead(alive))
+                paid = np.maximum(widowed, 0) * amounts
                 self._add(flows.second, flows.extrapolated, paid, second, part)
         return flows
 
@@ -167,3 +160,8 @@ class Pensions:
                 np.copyto(alive[:, :, some], at_start, where=sure[:, None])
             other = self._second.curves(rows, count) if self._second else alive[:, :0]
             yield part, amounts, started, alive, other
+
+
+def _dead(alive: Floats) -> Floats:
+    """Turn curves for ₜp_x into those for 1 − ₜp_x, in place. The same weights serve: ₀p_x = 1."""
+    return np.subtract(alive[:, :, :1].copy(), alive, out=alive)
