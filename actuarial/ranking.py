@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Any, Generic, TypeVar
 
 from actuarial.errors import ArgumentError, DataError, FitError, unknown_name
 from actuarial.numerics.parameters import Parametric
+from actuarial.several import listed
 
 Result = TypeVar("Result")
 Family = TypeVar("Family", bound=type[Parametric])
@@ -50,8 +51,7 @@ class Ranking(ABC, Generic[Result]):
 
 def distinct_families(given: object, named: Callable[[Any], Family], what: str) -> list[Family]:
     """From one name or class, or from several."""
-    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    families = list(dict.fromkeys(map(named, listed)))
+    families = list(dict.fromkeys(map(named, listed(given))))
     if not families:
         raise ArgumentError(f"There are no {what} to compare. Name at least one.")
     return families

@@ -20,6 +20,7 @@ from actuarial.projection.selection import (
     latest,
 )
 from actuarial.ranking import Ranking, fit_each
+from actuarial.several import listed
 from actuarial.viewable import Viewable, frozen_result
 
 
@@ -131,5 +132,4 @@ def compare(
 def models_named(names: str | Iterable[str] | None) -> list[Model]:
     if names is None:
         return list(USUAL)
-    listed = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    return list(dict.fromkeys(map(model_named, list(listed) or [""])))
+    return list(dict.fromkeys(map(model_named, listed(names) or [""])))

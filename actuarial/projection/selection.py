@@ -15,6 +15,7 @@ from actuarial.messages import options
 from actuarial.numerics.arrays import Flags, Floats, Ints, as_floats
 from actuarial.projection.arguments import whole_number
 from actuarial.projection.models import Model
+from actuarial.several import listed
 
 Years: TypeAlias = tuple[int, int]
 Excluded: TypeAlias = int | Iterable[int]
@@ -135,9 +136,7 @@ def _usual_ages(
 
 def excluded_years(exclude: Excluded | None, history: History) -> tuple[int, ...]:
     """Checked against the whole history, so that a mistyped year does not pass unnoticed."""
-    given = [] if exclude is None else exclude
-    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    years = np.unique(as_floats(listed, "year to exclude"))
+    years = np.unique(as_floats([] if exclude is None else listed(exclude), "year to exclude"))
     if len(absent := years[~np.isin(years, history.years)]):
         raise ArgumentError(
             f"Cannot exclude {absent[0]:g}: {history.name} runs from {history.years[0]} to "

@@ -11,9 +11,9 @@ from actuarial.errors import ArgumentError, unknown_name
 from actuarial.messages import either
 from actuarial.numerics.arrays import as_number
 from actuarial.readers.advice import advise, any_of, flag
-from actuarial.readers.parsing.names import is_several
 from actuarial.readers.parsing.numbers import cell_text
 from actuarial.readers.parsing.vocabulary import sex_letters, sex_of
+from actuarial.several import listed
 
 TABLES, EXPERIENCE, LIVES = "tables", "deaths and exposures", "individual lives"
 ANY_FILE, BY_AGE = (TABLES, EXPERIENCE, LIVES), (TABLES, EXPERIENCE)
@@ -138,16 +138,14 @@ class Selectors:
 
     @property
     def factor_names(self) -> list[str]:
-        names: Any = () if self.factors is None else self.factors
-        return list(map(cell_text, names if is_several(names) else [names]))
+        return [] if self.factors is None else list(map(cell_text, listed(self.factors)))
 
     @property
     def labels(self) -> dict[str, list[str]]:
         """`where`, with a list of texts for each heading."""
         where: Mapping[str, Any] = self.where or {}
         return {
-            cell_text(name): list(map(cell_text, value if is_several(value) else [value]))
-            for name, value in where.items()
+            cell_text(name): list(map(cell_text, listed(value))) for name, value in where.items()
         }
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from actuarial.errors import ArgumentError, DataError, unknown_name
 from actuarial.messages import either, options
 from actuarial.numerics.arrays import Flags, Floats, Ints
+from actuarial.several import listed
 from actuarial.studies.levels import in_order, matching, spelling, typed
 
 TIMES = ("age", "issue_age", "policy_year", "year")
@@ -180,10 +181,6 @@ def pooled(parts: Sequence[Cells]) -> Cells:
 def squeezed(name: object) -> str:
     """What "Policy year" and "policy_year" share."""
     return "".join(filter(str.isalnum, str(name).casefold()))
-
-
-def listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def described(conditions: Mapping[str, Any]) -> str:

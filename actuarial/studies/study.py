@@ -14,7 +14,8 @@ from actuarial.data import Experience, Provenance
 from actuarial.errors import ArgumentError, DataError
 from actuarial.messages import options
 from actuarial.numerics.arrays import Floats
-from actuarial.studies.cells import ANNUAL, CLAIMS, DAILY, Cells, described, listed, totals
+from actuarial.several import listed
+from actuarial.studies.cells import ANNUAL, CLAIMS, DAILY, Cells, described, totals
 from actuarial.studies.reconciliation import Reconciliation
 from actuarial.studies.review import Review, review_of
 from actuarial.studies.summary import FULL_CREDIBILITY, Measures, measured, method_named

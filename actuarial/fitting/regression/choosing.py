@@ -13,6 +13,7 @@ from actuarial.fitting.regression.factors import Category, Factor, Number, named
 from actuarial.fitting.regression.records import Records, with_factors
 from actuarial.messages import either
 from actuarial.numerics.arrays import Flags
+from actuarial.several import listed
 
 Names = str | Iterable[str] | None
 
@@ -60,8 +61,7 @@ def choose(
 
 
 def _names(given: str | Iterable[str], known: Iterable[str]) -> list[str]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return named_once("factor", given if several else [given], known)
+    return named_once("factor", listed(given), known)
 
 
 def _missing(values: FactorValues) -> Flags:

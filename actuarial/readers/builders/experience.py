@@ -26,10 +26,10 @@ from actuarial.readers.layout.selection import key_name, key_value, matching, na
 from actuarial.readers.layout.shapes import are_counts
 from actuarial.readers.layout.spare_rows import is_sum, some
 from actuarial.readers.parsing.ages import Age, labelled_widths
-from actuarial.readers.parsing.names import is_several
 from actuarial.readers.parsing.numbers import is_withheld
 from actuarial.readers.parsing.vocabulary import says, unit_of, year_of
 from actuarial.readers.selectors import EXPOSURE_FILE
+from actuarial.several import is_several
 
 _VERY_OLD, _FEW_YEARS = 90, 10.0
 

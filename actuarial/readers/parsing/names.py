@@ -1,10 +1,11 @@
 """Matching what a user types to the headings and labels of a file, of whatever kind."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from actuarial.readers.parsing.numbers import cell_text
 from actuarial.readers.parsing.vocabulary import fold, quantity_of
+from actuarial.several import is_several as is_several
 
 _SIGNS = re.compile(r"[+<>≤≥]|^-|-$")
 
@@ -58,10 +59,6 @@ def matching_labels(value: str, labels: Sequence[str]) -> list[str]:
     ]
     found = ([each for each in labels if spelt(each) == spelt(value)] for spelt in spellings)
     return next(filter(None, found), [])
-
-
-def is_several(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str)
 
 
 def squeezed(heading: str) -> str:

@@ -12,7 +12,7 @@ from actuarial.readers.reader import Reader
 from actuarial.readers.records.policies.columns import PolicyOptions
 from actuarial.readers.records.policies.reading import StudyReader
 from actuarial.readers.selectors import Day, Name
-from actuarial.studies.cells import listed
+from actuarial.several import listed
 from actuarial.studies.study import Study
 
 
