@@ -9,11 +9,12 @@ from actuarial.errors import ReadError
 from actuarial.numerics.arrays import Floats
 from actuarial.readers.advice import advise, listing
 from actuarial.readers.formats.broken import is_broken
-from actuarial.readers.parsing.numbers import UNREADABLE, is_missing, read_number
+from actuarial.readers.parsing.numbers import UNREADABLE, cell_text, is_missing, read_number
 from actuarial.readers.parsing.vocabulary import VOCABULARY
 from actuarial.readers.records.chunks import Chunk, Fault
 from actuarial.readers.records.fields import Lookup
 from actuarial.readers.records.source import Records
+from actuarial.readers.selectors import Name
 
 ALIVE, DEAD, LEFT = 0.0, 1.0, 2.0
 _STATES = {"1": DEAD, "0": ALIVE, "death": DEAD, "alive": ALIVE, "left": LEFT}
@@ -31,6 +32,18 @@ def _canonical(text: str) -> str:
 
 def is_yes_or_no(text: str) -> bool:
     return _canonical(text) in ("0", "1")
+
+
+def split_died(died: Name | None, headings: list[str]) -> tuple[Name | None, tuple[str, ...]]:
+    """The column that `died` names, and the values that mean a death, if it gives any.
+
+    >>> split_died("Status=D,X", ["Status"]), split_died("1=dead", ["1=dead"])
+    (('Status', ('D', 'X')), ('1=dead', ()))
+    """
+    if "=" not in str(died) or died in headings:
+        return died, ()
+    name, _, values = str(died).rpartition("=")
+    return name, tuple(map(cell_text, values.split(",")))
 
 
 class DeathFlags:

@@ -9,7 +9,7 @@ from actuarial.readers.formats.broken import is_broken
 from actuarial.readers.parsing.dates import is_date
 from actuarial.readers.parsing.numbers import cell_text, is_missing, read_number
 from actuarial.readers.parsing.vocabulary import fold
-from actuarial.readers.records.death_flags import is_yes_or_no
+from actuarial.readers.records.death_flags import is_yes_or_no, split_died
 from actuarial.readers.records.source import RECORD_WORDS, Records
 
 _FLAG_ROLES = ("death", "status", "censored", "survived")
@@ -68,13 +68,10 @@ class _Search:
         self.role, self.mentions = records.role, records.mentions
         self.no_column = records.no_column
         self.named: dict[str, int] = {}
-        self.deaths_are: tuple[str, ...] = ()
+        died, self.deaths_are = split_died(self.selectors.died, records.headings)
         self.from_birth = cell_text(self.selectors.entry) == "0" and "0" not in records.headings
         for option in ("entry", "exit", "birth", "died"):
-            name = getattr(self.selectors, option)
-            if option == "died" and "=" in str(name) and name not in records.headings:
-                name, _, values = name.rpartition("=")
-                self.deaths_are = tuple(map(cell_text, values.split(",")))
+            name = died if option == "died" else getattr(self.selectors, option)
             if name is not None and not (option == "entry" and self.from_birth):
                 self.named[option] = records.find(name, option)
 

@@ -10,6 +10,7 @@ from actuarial.readers.advice import advise
 from actuarial.readers.formats.document import Document
 from actuarial.readers.parsing.dates import is_date
 from actuarial.readers.parsing.numbers import cell_text, is_missing, read_number
+from actuarial.readers.records.death_flags import split_died
 from actuarial.readers.records.source import RECORD_WORDS, Records
 from actuarial.readers.selectors import Name
 from actuarial.studies.standards import checked_basis
@@ -56,10 +57,7 @@ class Columns:
         names |= {"birth": given.birth, "exit": given.exit, "died": given.died}
         headings = [str(n).partition("=")[0] for n in (*names.values(), *options.factors) if n]
         self.records = records = Records(document, WORDS, headings, "policies")
-        self.claims_are: tuple[str, ...] = ()
-        if "=" in str(given.died) and given.died not in records.headings:
-            names["died"], _, values = str(given.died).rpartition("=")
-            self.claims_are = tuple(map(cell_text, values.split(",")))
+        names["died"], self.claims_are = split_died(given.died, records.headings)
         self.named = {
             option: records.find(name, option) for option, name in names.items() if name is not None
         }
