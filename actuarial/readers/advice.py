@@ -45,6 +45,15 @@ def listing(values: Iterable[str]) -> str:
     return ", ".join(quoted)
 
 
+def needs_end(plural: str) -> Message:
+    """The remedy for lives or policies that have no date of exit."""
+    return advise(
+        "If those {} are still in force, give the last day of the study, as in {end}.",
+        plural,
+        end="2024-12-31",
+    )
+
+
 def doubtful_mark(place: str, example: str) -> ReadError:
     return ReadError(
         f'{place}: the mark in "{example}" could be a decimal mark or a thousands mark. '

@@ -9,7 +9,7 @@ import numpy as np
 from actuarial.data.lives import OLDEST_LIFE, impossible_rows
 from actuarial.errors import ReadError
 from actuarial.numerics.arrays import Flags, Floats
-from actuarial.readers.advice import advise
+from actuarial.readers.advice import advise, needs_end
 from actuarial.readers.parsing.dates import exact_ages, iso, study_period
 from actuarial.readers.records.chunks import Chunk, Fault
 from actuarial.readers.records.death_flags import DEAD, LEFT
@@ -19,10 +19,7 @@ from actuarial.readers.records.source import Records
 from actuarial.readers.selectors import PER_YEAR
 
 _OLDEST_HUMAN = 125.0
-_NEEDS_END = advise(
-    "If those lives are still in force, give the last day of the study, as in {end}.",
-    end="2024-12-31",
-)
+_NEEDS_END = needs_end("lives")
 
 
 @dataclass(frozen=True)

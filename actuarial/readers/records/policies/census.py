@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from actuarial.numerics.arrays import Flags, Floats, Ints
-from actuarial.readers.advice import advise
+from actuarial.readers.advice import advise, needs_end
 from actuarial.readers.parsing.dates import exact_ages, iso, study_period
 from actuarial.readers.parsing.numbers import read_number
 from actuarial.readers.records.chunks import Chunk, Fault
@@ -20,10 +20,7 @@ from actuarial.studies.cells import Cells, Codes
 from actuarial.studies.exposure import Anniversaries, Policies, expose, year_of
 from actuarial.studies.standards import age_basis_in
 
-_NEEDS_END = advise(
-    "If those policies are still in force, give the last day of the study, as in {end}.",
-    end="2024-12-31",
-)
+_NEEDS_END = needs_end("policies")
 _AGREEING = 0.9
 
 
