@@ -22,10 +22,15 @@ def _field(lines: tuple[str, ...], name: str) -> str:
     return next(found, "")
 
 
+def top_pairs(grid: Grid) -> list[tuple[str, str]]:
+    """The first two cells of each row that could declare the table's name or content type."""
+    top = range(min(len(grid.cells), 12) if grid.cells.shape[1] > 1 else 0)
+    return [(grid.text(row, 0), grid.text(row, 1)) for row in top]
+
+
 def declaration(grid: Grid) -> tuple[str, str] | None:
     """The table's name and content type, which must be mortality."""
-    top = range(min(len(grid.cells), 12) if grid.cells.shape[1] > 1 else 0)
-    lines = tuple(f"{grid.text(row, 0)} {grid.text(row, 1)}" for row in top)
+    lines = tuple(f"{key} {value}" for key, value in top_pairs(grid))
     name, content = _field(lines, "Table Name"), _field(lines, "Content Type")
     if not (name and content):
         return None

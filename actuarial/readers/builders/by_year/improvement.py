@@ -19,6 +19,7 @@ from actuarial.readers.layout import shapes
 from actuarial.readers.layout.axes import find_age_axes
 from actuarial.readers.layout.column import DataColumn
 from actuarial.readers.layout.contents import Contents
+from actuarial.readers.layout.metadata import top_pairs
 from actuarial.readers.layout.scan import find_columns, join_pages
 from actuarial.readers.parsing.vocabulary import fold, says, sex_of
 from actuarial.readers.selectors import KINDS, not_applicable
@@ -113,8 +114,7 @@ def _name(column: DataColumn) -> str:
 
 def _declared(grid: Grid, field: str) -> str:
     """A "Key: value" row at the top of XTbML or its exports."""
-    top = range(min(len(grid.cells), 12) if grid.cells.shape[1] > 1 else 0)
-    return next((grid.text(row, 1) for row in top if grid.text(row, 0) == f"{field}:"), "")
+    return next((value for key, value in top_pairs(grid) if key == f"{field}:"), "")
 
 
 def _is_scale_type(content: str) -> bool:
