@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple, Self
 
 _FLAGS = {"fixed": "fix", "factors": "factor"}
 """Keywords whose flag has another name. The rest swap underscores for hyphens."""
+_MOST_NUMBERS = 8
 
 
 class Remedy(NamedTuple):
@@ -70,6 +72,27 @@ def joined(separator: str, texts: Iterable[str | None]) -> Message:
 def in_words(items: Sequence[str], conjunction: str = "and") -> str:
     """Such as "65, 80 and 90"."""
     return f" {conjunction} ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+
+
+def first_few(items: Iterable[object], count: int, most: int) -> str:
+    """The first of `count` items, and how many more there are.
+
+    >>> first_few(range(1200), 1200, most=3)
+    '0, 1, 2 and 1,197 more'
+    """
+    shown = [str(each) for each in islice(items, most)]
+    more = count - len(shown)
+    return ", ".join(shown) + f" and {more:,} more" * (more > 0)
+
+
+def first_numbers(numbers: Collection[float]) -> str:
+    """Ages or years, trailing off if there are many.
+
+    >>> first_numbers(range(60, 70))
+    '60, 61, 62, 63, 64, 65, 66, 67, …'
+    """
+    shown = [f"{each:g}" for each in islice(numbers, _MOST_NUMBERS)]
+    return ", ".join(shown) + ", …" * (len(numbers) > len(shown))
 
 
 def remedies(text: str) -> tuple[Remedy, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
@@ -17,7 +17,7 @@ from actuarial.data.mortality import MortalityData
 from actuarial.data.provenance import Provenance
 from actuarial.data.sample import Sample
 from actuarial.errors import AgeError, DataError
-from actuarial.messages import options
+from actuarial.messages import first_few, options
 from actuarial.numerics.arrays import Flags, Floats, Ints, frozen
 
 if TYPE_CHECKING:
@@ -90,7 +90,8 @@ class Lives(MortalityData):
         keep = stop > start
         if faults:
             found = "; ".join(
-                f"{fault} at {list_rows(rows, 'index')}" for fault, rows in faults.items()
+                f"{fault} at index {first_few(rows, len(rows), _ROWS_LISTED)}"
+                for fault, rows in faults.items()
             )
             if not drop_invalid:
                 raise DataError(
@@ -222,9 +223,3 @@ def impossible_rows(entry: Floats, exit: Floats, died: Floats) -> dict[str, Ints
         "a death flag that is not 0 or 1": (died != 0) & (died != 1) & ~np.isnan(died),
     }
     return {fault: np.flatnonzero(rows) for fault, rows in faults.items() if rows.any()}
-
-
-def list_rows(rows: Sequence[int] | Ints, word: str) -> str:
-    """The first few rows, and how many more there are."""
-    more = f" and {len(rows) - _ROWS_LISTED:,} more" if len(rows) > _ROWS_LISTED else ""
-    return f"{word} {', '.join(str(row) for row in rows[:_ROWS_LISTED])}{more}"

@@ -15,7 +15,7 @@ from actuarial.demography.old_ages import (
     smoothed_old_ages,
 )
 from actuarial.errors import DataError
-from actuarial.messages import either, options
+from actuarial.messages import either, first_numbers, options
 from actuarial.numerics.arrays import Floats
 
 _CENTENARIAN = 100
@@ -199,7 +199,7 @@ def _doubt(table: LifeTable, counts: Counts, reached: float, *, carried_on: bool
 def _thin_data(counts: Counts, observed_to: float) -> list[str]:
     notes, empty = [], counts.ages[(counts.exposure == 0) & (counts.ages < observed_to)]
     if len(empty):
-        listed = ", ".join(f"{age:g}" for age in empty[:8]) + ", …" * (len(empty) > 8)
+        listed = first_numbers(empty)
         notes.append(
             f"There is no exposure at age {listed}, so the rate there is interpolated from the "
             "ages on either side."

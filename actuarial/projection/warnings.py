@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from actuarial.messages import options
+from actuarial.messages import first_numbers, options
 from actuarial.numerics.arrays import Floats
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def _without_deaths(fit: ModelFit) -> Iterator[str]:
         (history.years[known.any(axis=0) & ~cells.columns], "in"),
     ):
         if len(labels):
-            listed = ", ".join(f"{each:g}" for each in labels[:8]) + ", …" * (len(labels) > 8)
+            listed = first_numbers(labels)
             yield (
                 f"There are no deaths {place} {listed}. Those cells are left out, so the rates "
                 "near them may be too high. Group the ages, or choose others."

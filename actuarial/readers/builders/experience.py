@@ -9,7 +9,7 @@ import numpy as np
 from actuarial.data import Experience, Provenance
 from actuarial.data.columns import amounts, rising_ages
 from actuarial.errors import DataError, ReadError
-from actuarial.messages import either
+from actuarial.messages import either, first_numbers
 from actuarial.numerics.arrays import Flags, Floats
 from actuarial.readers.advice import advise, flag
 from actuarial.readers.builders.candidates import (
@@ -333,7 +333,7 @@ def _experience(
     n = bare_widths(x) if n is None else n
     skipped = (x + n)[:-1][np.diff(x) > n[:-1] + 0.02]
     if len(skipped):
-        ages = ", ".join(f"{age:g}" for age in skipped[:8]) + ", …" * (len(skipped) > 8)
+        ages = first_numbers(skipped)
         notes.append(f"There is no row for age {ages}; those ages are taken to have no exposure.")
     # National exposures are estimates, and round to 0 at the last ages while a death remains.
     stray = (d > 0) & (e == 0) & (x >= _VERY_OLD) & (np.cumsum(e[::-1])[::-1] < _FEW_YEARS)

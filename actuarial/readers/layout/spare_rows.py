@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from actuarial.messages import first_few
 from actuarial.numerics.arrays import Floats
 
 _MOST_NAMED = 8
@@ -46,5 +47,4 @@ def some(texts: Sequence[str]) -> str:
     >>> some(list("abcdefghij"))
     'a, b, c, d, e, f, g, h and 2 more'
     """
-    more = len(texts) - _MOST_NAMED
-    return ", ".join(texts[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+    return first_few(texts, len(texts), _MOST_NAMED)

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from actuarial.errors import ArgumentError, DataError, ReadError
+from actuarial.messages import first_few
 from actuarial.numerics.arrays import Flags, Ints
 from actuarial.readers.advice import advise
 from actuarial.readers.formats.broken import is_broken
@@ -32,9 +33,8 @@ class Impossible:
     """The first few."""
 
     def __str__(self) -> str:
-        more = f" and {self.count - len(self.rows):,} more" if self.count > len(self.rows) else ""
-        rows = ", ".join(map(str, self.rows))
-        return f"row{'s' * (self.count > 1)} {rows}{more}{self.example}"
+        rows = first_few(self.rows, self.count, _ROWS_LISTED)
+        return f"row{'s' * (self.count > 1)} {rows}{self.example}"
 
 
 def _filled(cells: Cells) -> Flags:
