@@ -24,34 +24,22 @@ from actuarial.readers.loaders import (
     reduce_lives,
 )
 from actuarial.readers.reader import Reader
-from actuarial.readers.saved import (
-    SavedFit,
-    fit_record,
-    holds_saved_fit,
-    load_fit,
-    load_law,
-    load_saved,
-    smoothing_record,
-)
+from actuarial.readers.saved import SavedFit, load_fit, load_law
 
 __all__ = [
     "Reader",
     "SavedFit",
     "Series",
-    "fit_record",
     "group_lives",
-    "holds_saved_fit",
     "list_contents",
     "load_experience",
     "load_fit",
     "load_groups",
     "load_law",
     "load_lives",
-    "load_saved",
     "load_select_table",
     "load_series",
     "load_table",
     "reduce_lives",
     "search_soa",
-    "smoothing_record",
 ]

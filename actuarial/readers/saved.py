@@ -177,14 +177,6 @@ def is_saved_fit(document: Document) -> bool:
     return document.name.lower().endswith(".json") or document.head.lstrip(padding)[:1] == b"{"
 
 
-def holds_saved_fit(path: str) -> bool:
-    """Whether a source is a saved fit. False for what cannot be opened."""
-    try:
-        return is_saved_fit(Document(path, Selectors()))
-    except ValueError:
-        return False
-
-
 def load_saved(path: Source, law: str | None = None) -> SavedFit | LifeTable:
     remedy = "Save one with " + either("save_fit.", "`actuarial fit SOURCE --save FILE.json`.")
     document = Document(path, Selectors())

@@ -226,13 +226,13 @@ def _top_of_text(document: Document, score: Score) -> tuple[str, list[list[str]]
     return delimiter, rows, starts
 
 
-def top_rows(document: Document, vocabulary: Vocabulary = RECORD_WORDS) -> Rows:
+def top_rows(document: Document) -> Rows:
     """The rows in which headings could stand, on every sheet."""
     if document.is_frame:
         return [[str(name) for name in next(_frames(document)).columns]]
     if document.is_workbook:
         return [row for grid in document.grids for row in grid.cells[:_TOP_ROWS].tolist()]
-    return _top_of_text(document, partial(_score, vocabulary, ()))[1][:_TOP_ROWS]
+    return _top_of_text(document, partial(_score, RECORD_WORDS, ()))[1][:_TOP_ROWS]
 
 
 def _score(vocabulary: Vocabulary, named: Sequence[str], row: Sequence[object]) -> int:

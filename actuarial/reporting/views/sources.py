@@ -53,10 +53,10 @@ def source_facts(provenance: Provenance) -> list[tuple[str, str]]:
     ]
 
 
-def age_column(ages: Floats, widths: Floats | None = None, heading: str = "Age") -> Column:
+def age_column(ages: Floats, widths: Floats | None = None) -> Column:
     """Numbers for single years, and labels such as "1-4" and "110+" for groups."""
     if widths is None:
-        return Column(heading, ages)
+        return Column("Age", ages)
     labels: list[float | str] = []
     for age, width in zip(ages.tolist(), widths.tolist(), strict=True):
         grouped = width > 1 and age.is_integer() and width.is_integer()
@@ -67,4 +67,4 @@ def age_column(ages: Floats, widths: Floats | None = None, heading: str = "Age")
             if grouped
             else age
         )
-    return Column(heading, labels)
+    return Column("Age", labels)

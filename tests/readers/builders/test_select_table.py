@@ -7,8 +7,6 @@ from actuarial.errors import ReadError
 from actuarial.readers import list_contents, load_table
 
 ISSUED = range(20, 81)
-SHARES = (0.6, 0.8)
-"""Of the ultimate rate, in the first and second policy years."""
 
 
 def assert_select(path, q, **selectors):
