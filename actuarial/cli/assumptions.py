@@ -90,11 +90,11 @@ class _Recorded(CommandLineView):
             self._assumptions.settings(),
         ]
         if self.inputs:
-            blocks.append(checksums(self.inputs))
+            blocks.append(_checksums(self.inputs))
         return [*super().sheets(), Sheet("Run", blocks, "What is needed to repeat this run")]
 
 
-def checksums(files: Iterable[Path]) -> Table:
+def _checksums(files: Iterable[Path]) -> Table:
     digests = {}
     for path in files:
         if path.is_file():  # a pipe cannot be read twice

@@ -9,7 +9,7 @@ import numpy as np
 
 from actuarial.numerics.arrays import Floats
 
-SIGNIFICANCE = 0.05
+_SIGNIFICANCE = 0.05
 
 
 class TestResult(NamedTuple):
@@ -24,7 +24,7 @@ class TestResult(NamedTuple):
 def _result(
     name: str, statistic: float, p_value: float, facts: str, good: str, bad: str
 ) -> TestResult:
-    reading = f"Fails: {bad}" if p_value < SIGNIFICANCE else f"Passes: {good}"
+    reading = f"Fails: {bad}" if p_value < _SIGNIFICANCE else f"Passes: {good}"
     return TestResult(name, float(statistic), min(float(p_value), 1.0), f"{reading} ({facts}).")
 
 
@@ -78,7 +78,7 @@ def standardised_deviations(z: Floats) -> TestResult:
 
 def signs(z: Floats) -> TestResult:
     count, positive = len(z), int((z > 0).sum())
-    if 2 / 2**count >= SIGNIFICANCE:
+    if 2 / 2**count >= _SIGNIFICANCE:
         return _untested("signs", "6 groups, or it could never fail")
     tail = sum(math.comb(count, each) for each in range(min(positive, count - positive) + 1))
     side = "low" if 2 * positive > count else "high"

@@ -22,7 +22,7 @@ from actuarial.viewable import Viewable, frozen_result
 if TYPE_CHECKING:
     import pandas as pd
 
-DEFAULT_CURVES = ("exponential", "logistic", "gompertz", "richards")
+_DEFAULT_CURVES = ("exponential", "logistic", "gompertz", "richards")
 
 
 @frozen_result
@@ -146,7 +146,7 @@ def compare(
     'logistic'
     """
     if curves is None:
-        curves = method_named(options.get("method", "least-squares")).families or DEFAULT_CURVES
+        curves = method_named(options.get("method", "least-squares")).families or _DEFAULT_CURVES
     families = distinct_families(curves, curve_named, "curves")
 
     def fit_one(family: type[Curve]) -> GrowthFit:

@@ -9,7 +9,7 @@ from actuarial.projection.arguments import checked_seed, whole_number
 from actuarial.projection.likelihood import Likelihood, Point
 from actuarial.viewable import frozen_result
 
-MOST_REFITS = 20_000
+_MOST_REFITS = 20_000
 _NUMBERS_IN_A_BATCH = 100_000
 """Few enough to stay in the processor's cache."""
 
@@ -52,7 +52,7 @@ class Refits:
 
 def refits(likelihood: Likelihood, fitted: Point, deaths: Floats, count: int, seed: int) -> Refits:
     """The semiparametric bootstrap of Brouhns, Denuit and Van Keilegom (2005)."""
-    count = whole_number(count, "number of refits", 1, MOST_REFITS)
+    count = whole_number(count, "number of refits", 1, _MOST_REFITS)
     random, batches = np.random.default_rng(checked_seed(seed)), []
     size = _NUMBERS_IN_A_BATCH // (likelihood.size * max(likelihood.size, len(deaths)))
     for batch in chunks(count, size):

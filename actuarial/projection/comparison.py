@@ -109,7 +109,7 @@ def compare(
     >>> models.best.forecast(until=2060).until
     2060
     """
-    declared, excluded = models_named(models), excluded_years(exclude, checked_history(history))
+    declared, excluded = _models_named(models), excluded_years(exclude, checked_history(history))
     part = chosen(history, ages, years, *declared)
     recent = latest(part, window, excluded)
     fits, failures = fit_each(declared, lambda model: fit_whole(recent, model, excluded))
@@ -129,7 +129,7 @@ def compare(
     return ModelComparison(tuple(ranked), backtests, failures | untested)
 
 
-def models_named(names: str | Iterable[str] | None) -> list[Model]:
+def _models_named(names: str | Iterable[str] | None) -> list[Model]:
     if names is None:
         return list(USUAL)
     return list(dict.fromkeys(map(model_named, listed(names) or [""])))

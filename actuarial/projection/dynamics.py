@@ -12,7 +12,7 @@ from actuarial.projection.likelihood import births
 from actuarial.projection.outlook import LAST_AGE, LONGEST_HORIZON, Outlook, logit
 from actuarial.projection.warnings import last_shock, trend_errors
 
-CLOSURE_AGES = 15
+_CLOSURE_AGES = 15
 """The oldest fitted ages, which give the closure its slope."""
 _CLOSURE_SLOPES = (0.08, 0.15)
 _CLOSURE_SLOPE_ERROR, _MOST_CLOSURE_ERROR = 0.01, 0.2
@@ -217,5 +217,5 @@ def _cohorts(fit: ModelFit, fitted: Floats, born: Floats) -> Cohorts:
 
 def _closure_slope(past: Floats) -> float:
     """That of Kannisto's law over the oldest fitted ages, in the last five years."""
-    logits = logit(past[-CLOSURE_AGES:, -5:]).mean(axis=1)
+    logits = logit(past[-_CLOSURE_AGES:, -5:]).mean(axis=1)
     return float(np.clip(np.polyfit(np.arange(len(logits)), logits, 1)[0], *_CLOSURE_SLOPES))

@@ -25,7 +25,7 @@ from actuarial.projection.models import model_named
 from actuarial.projection.outlook import LAST_AGE, LONGEST_HORIZON, Outlook
 
 JUMP_OFFS = ("actual", "fitted")
-MOST_SIMULATIONS = 100_000
+_MOST_SIMULATIONS = 100_000
 _USUAL_HORIZON = 50
 _HIGHEST_RATE = 1.9
 """Under uniform deaths, an m of 2 would leave nobody alive."""
@@ -206,7 +206,7 @@ class Forecast(Projected):
         -------
         iterator of Surface
         """
-        count = whole_number(count, "number of simulations", 1, MOST_SIMULATIONS)
+        count = whole_number(count, "number of simulations", 1, _MOST_SIMULATIONS)
         return map(self._with_future, self._outlook.simulated(count, checked_seed(seed)))
 
     def _with_future(self, log_rates: Floats) -> Surface:
@@ -243,7 +243,7 @@ class Forecast(Projected):
             The `value` on the central forecast, and `lower` and `upper`.
         """
         tail = (1 - checked_level(level)) / 2
-        count = whole_number(count, "number of simulations", 20, MOST_SIMULATIONS)
+        count = whole_number(count, "number of simulations", 20, _MOST_SIMULATIONS)
         if not callable(function):
             raise ArgumentError(
                 "Give a function of a surface, such as lambda surface: surface.cohort(1960).ex(65)."

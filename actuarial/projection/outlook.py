@@ -13,7 +13,7 @@ from actuarial.numerics.arrays import Floats, Ints
 LAST_AGE = 120
 """All who reach it die within the year."""
 LONGEST_HORIZON = 150
-CLOSURE_ANCHOR = 5
+_CLOSURE_ANCHOR = 5
 """The oldest fitted ages, whose mean level the closure follows."""
 _HIGHEST_ANCHOR = 0.9
 
@@ -105,7 +105,7 @@ class Outlook:
         future = self.level[:, None] + np.outer(self.trend, self._horizons) + cohorts
         future += np.outer(self.momentum, self._fading(self.momentum_years))
         fitted = np.hstack([self.past, future])
-        anchor = logit(fitted[-CLOSURE_ANCHOR:])
+        anchor = logit(fitted[-_CLOSURE_ANCHOR:])
         beyond = np.arange(1, LAST_AGE - self.last_fitted_age) + (len(anchor) - 1) / 2
         closure = anchor.mean(axis=0) + self.closure_slope * beyond[:, None]
         return np.vstack([fitted, -np.logaddexp(0, -closure)])

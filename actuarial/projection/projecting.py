@@ -32,7 +32,7 @@ from actuarial.projection.warnings import trend_errors
 from actuarial.valuation import Basis
 from actuarial.viewable import Viewable, frozen_result
 
-USUAL_WINDOW = 30
+_USUAL_WINDOW = 30
 """Older years made forecasts worse in back-tests."""
 _VAGUE_TREND = 0.003
 _POOR_COVERAGE = 0.85
@@ -205,7 +205,7 @@ def project(
     1995.0
     """
     excluded = excluded_years(exclude, checked_history(history))
-    window = USUAL_WINDOW if years is None else None
+    window = _USUAL_WINDOW if years is None else None
     declared, comparison = None if model is None else model_named(model), None
     if compare:
         comparison = compare_models(

@@ -21,7 +21,7 @@ Years: TypeAlias = tuple[int, int]
 Excluded: TypeAlias = int | Iterable[int]
 
 FEWEST_YEARS, FEWEST_AGES = 10, 4
-OLDEST_FITTED = 118
+_OLDEST_FITTED = 118
 _ADULT, _OLDEST_USUAL = 18, 100
 _ENOUGH_DEATHS = 100
 """An age with fewer in all its years says next to nothing about its own trend."""
@@ -78,7 +78,7 @@ def checked_history(history: object) -> History:
 def chosen(history: History, ages: AgeRange | None, years: Years | None, *models: Model) -> History:
     """The part asked for. By default, the ages that suit all the models."""
     columns = _chosen_years(history, years)
-    closed = history.ages + history.widths - 1 <= OLDEST_FITTED
+    closed = history.ages + history.widths - 1 <= _OLDEST_FITTED
     if ages is None:
         rows = _usual_ages(history, columns, closed, models)
     else:

@@ -22,7 +22,7 @@ from actuarial.readers.saved_warnings import saved_warnings
 from actuarial.readers.selectors import Selectors
 from actuarial.survival import SurvivalModel
 
-FORMATS = (1, 2)
+_FORMATS = (1, 2)
 """Format 2 has a closing law or a table. A release that would ignore those must refuse it."""
 _MOST_BYTES = 20_000_000
 
@@ -199,10 +199,10 @@ def load_saved(path: Source, law: str | None = None) -> SavedFit | LifeTable:
 
 
 def _read(record: dict[str, Any], name: str | None, file: Path) -> SavedFit | LifeTable:
-    if record["format"] not in FORMATS:
+    if record["format"] not in _FORMATS:
         raise ReadError(
             f"{file.name} has format {record['format']!r}, and this release reads formats "
-            f"up to {FORMATS[-1]}. Upgrade the package."
+            f"up to {_FORMATS[-1]}. Upgrade the package."
         )
     if "table" in record:
         if name is not None:

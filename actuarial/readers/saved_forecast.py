@@ -24,7 +24,7 @@ from actuarial.readers.selectors import Selectors
 
 __all__ = ["load_forecast"]
 
-FORMAT = 1
+_FORMAT = 1
 _MARK = re.compile(rb'"content"\s*:\s*"forecast"')
 
 
@@ -37,7 +37,7 @@ def is_saved_forecast(document: Document) -> bool:
 def forecast_record(forecast: Forecast) -> dict[str, object]:
     history = forecast.history
     return {
-        "format": FORMAT,
+        "format": _FORMAT,
         "content": "forecast",
         "model": forecast.model,
         "until": forecast.until,
@@ -92,10 +92,10 @@ def read_forecast(document: Document) -> Forecast:
 
 
 def _read(record: dict[str, Any], document: Document) -> Forecast:
-    if record["format"] != FORMAT:
+    if record["format"] != _FORMAT:
         raise ReadError(
             f"{document.name} has format {record['format']!r}, and this release reads forecasts "
-            f"of format {FORMAT}. Upgrade the package."
+            f"of format {_FORMAT}. Upgrade the package."
         )
     outlook = Outlook(
         **{each.name: _field(record["outlook"], each.name, each.type) for each in fields(Outlook)}

@@ -21,7 +21,7 @@ OTHER_AGE = " other age"
 there is no date of birth to tell."""
 NO_YEAR = 0
 CLAIMS, DAILY, ANNUAL = range(3)
-MOST_CELLS = 20_000_000
+_MOST_CELLS = 20_000_000
 Codes = NDArray[np.int16]
 
 
@@ -166,9 +166,9 @@ def pooled(parts: Sequence[Cells]) -> Cells:
 
     keys = {name: np.concatenate([codes(part, name) for part in parts]) for name in parts[0].keys}
     groups, examples = grouped(list(keys.values()), sum(map(len, parts)))
-    if len(examples) > MOST_CELLS:
+    if len(examples) > _MOST_CELLS:
         raise DataError(
-            f"The study has over {MOST_CELLS:,} combinations of age, year and factors. Give fewer "
+            f"The study has over {_MOST_CELLS:,} combinations of age, year and factors. Give fewer "
             "factors, or put their values in bands."
         )
     sums = np.empty((*parts[0].sums.shape[:-1], len(examples)))

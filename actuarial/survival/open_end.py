@@ -14,7 +14,7 @@ from actuarial.numerics.arrays import AGE_SLACK, Floats
 if TYPE_CHECKING:
     from actuarial.survival.model import SurvivalModel
 
-NEGLIGIBLE = 1e-4
+_NEGLIGIBLE = 1e-4
 """The most by which the lives left at an open table's end may move a value, as a share of it."""
 
 
@@ -60,7 +60,7 @@ def where_ends_are_negligible(
         latest, between = value(1.0), value(2.0)
     except ActuarialError:  # The last rate is too low for the value to converge.
         return np.full(soonest.shape, np.nan)
-    close = np.ptp([soonest, between, latest], axis=0) <= NEGLIGIBLE * np.maximum(
+    close = np.ptp([soonest, between, latest], axis=0) <= _NEGLIGIBLE * np.maximum(
         np.abs(latest), unit
     )
     return np.where(close, latest, np.nan)

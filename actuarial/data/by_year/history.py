@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = ["History"]
 
-MOST_AGES, MOST_YEARS = 150, 400
+_MOST_AGES, MOST_YEARS = 150, 400
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -131,9 +131,9 @@ class History(Viewable):
 
 
 def _check_axes(ages: Floats, widths: Floats, years: Floats) -> None:
-    if len(ages) > MOST_AGES or len(years) > MOST_YEARS:
+    if len(ages) > _MOST_AGES or len(years) > MOST_YEARS:
         raise DataError(
-            f"There are {len(ages):,} ages and {len(years):,} years; the limits are {MOST_AGES} "
+            f"There are {len(ages):,} ages and {len(years):,} years; the limits are {_MOST_AGES} "
             f"and {MOST_YEARS}. Give fewer."
         )
     if (part := (ages != np.floor(ages)) | (widths != np.floor(widths))).any():

@@ -30,7 +30,7 @@ from actuarial.viewable import Viewable
 
 __all__ = ["Surface"]
 
-EARLIEST_YEAR, LATEST_YEAR = 1500, 2500
+EARLIEST_YEAR, _LATEST_YEAR = 1500, 2500
 """A number outside these is taken for a slip, such as an age given in place of a year."""
 LAST_TABULATED_AGE = 130.0
 """Where rates go on at every age, a table ends here with an open group."""
@@ -282,7 +282,7 @@ class Surface(Viewable, ABC):
 
     def _listed_years(self) -> Floats:
         first, last = self.typical_years
-        return np.arange(math.ceil(first), math.floor(min(last, LATEST_YEAR)) + 1.0)
+        return np.arange(math.ceil(first), math.floor(min(last, _LATEST_YEAR)) + 1.0)
 
     def _noting_held_rates(self, table: LifeTable, age: float) -> LifeTable:
         first, last = table.provenance.observed_ages or (table.first_age, age)
@@ -478,11 +478,11 @@ class TabulatedSurface(Surface):
 
 def calendar_years(values: ArrayLike, what: str) -> Floats:
     years = as_floats(values, what)
-    odd = (years < EARLIEST_YEAR) | (years > LATEST_YEAR)
+    odd = (years < EARLIEST_YEAR) | (years > _LATEST_YEAR)
     if odd.any():
         raise ArgumentError(
             f"The {what} is {years[odd][0]:g}. Give a calendar year from {EARLIEST_YEAR} to "
-            f"{LATEST_YEAR}, such as 2026."
+            f"{_LATEST_YEAR}, such as 2026."
         )
     return years
 

@@ -16,7 +16,7 @@ from actuarial.numerics.arrays import Flags, Floats
 _TOLERANCE = 0.05
 _MUCH_CLOSER = 20
 
-RULE = (
+_RULE = (
     f"A law holds over a run of ages if every drop is within {_TOLERANCE:.0%} of the progression "
     "that fits them best: equal drops for a constant force (2 drops or more), geometric for "
     "Gompertz (3 or more), a constant plus geometric for Makeham (4 or more). The longest run "
@@ -43,7 +43,7 @@ class Verdict:
     ages: tuple[float, float] | None
     text: str
     runs: tuple[Run, ...]
-    rule: str = RULE
+    rule: str = _RULE
 
     @property
     def params(self) -> dict[str, float]:

@@ -12,7 +12,7 @@ from actuarial.fitting.regression.factors import Factor
 from actuarial.messages import options
 from actuarial.numerics.arrays import Flags, Floats
 
-MOST_TERMS = 500
+_MOST_TERMS = 500
 _FEW_TERMS = 12
 _TERMS_LISTED = 8
 
@@ -23,10 +23,10 @@ class Design:
     def __init__(self, factors: Sequence[Factor], exposure: Exposure) -> None:
         self.factors, self.exposure = factors, exposure
         self.terms = [term for factor in factors for term in factor.terms]
-        if len(self.terms) > MOST_TERMS:
+        if len(self.terms) > _MOST_TERMS:
             raise DataError(
                 f"The factors have {len(self.terms):,} hazard ratios to fit; the limit is "
-                f"{MOST_TERMS}. Group their levels, or choose fewer factors."
+                f"{_MOST_TERMS}. Group their levels, or choose fewer factors."
             )
         self.owners = [factor for factor in factors for _ in factor.terms]
         self.scales = np.array([factor.scale for factor in self.owners])

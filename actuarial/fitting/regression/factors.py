@@ -17,7 +17,7 @@ from actuarial.fitting.regression.records import Records
 from actuarial.messages import options
 from actuarial.numerics.arrays import Flags, Floats, Ints, as_number
 
-MOST_LEVELS = 200
+_MOST_LEVELS = 200
 _MOST_CODES = 12
 _SAME_LEVEL = {"m": "male", "f": "female"}
 
@@ -90,10 +90,11 @@ class Category(Factor):
     def of(cls, name: str, records: Records, reference: object) -> Self:
         """The reference is by default the level with most deaths, which is the best known."""
         codes, names = level_codes(records.factors[name])
-        if len(names) > MOST_LEVELS:
+        if len(names) > _MOST_LEVELS:
             raise DataError(
                 f"The factor {name} has {len(names):,} levels, such as {names[0]!r}; the limit is "
-                f"{MOST_LEVELS}. Group them, or if it is a number, correct the values that are not."
+                f"{_MOST_LEVELS}. Group them, or if it is a number, correct the values that are "
+                "not."
             )
         ordered = sorted(names, key=_natural_order)
         codes = np.array([ordered.index(each) for each in names])[codes]
@@ -103,7 +104,7 @@ class Category(Factor):
         np.maximum.at(last, codes, records.exit)
         base = best = ordered[deaths.argmax()]
         if reference is not None:
-            base = matching(f"level of {name}", reference, ordered)
+            base = _matching(f"level of {name}", reference, ordered)
         if not deaths[ordered.index(base)]:
             raise FitError(
                 f"{name}={base} has no deaths, so no other level can be measured against it. "
@@ -127,7 +128,7 @@ class Category(Factor):
 
     def position(self, value: object) -> Position:
         levels = {level.name: level for level in self.levels}
-        level = levels[matching(f"level of {self.name}", value, levels)]
+        level = levels[_matching(f"level of {self.name}", value, levels)]
         if not level.deaths:
             raise FitError(
                 f"{self.name}={level.name} has no deaths, so there is no estimate of its "
@@ -209,7 +210,7 @@ class Number(Factor):
         return found._replace(extrapolated=(Extrapolated(-np.inf, np.inf, literal, 0.0),))
 
 
-def matching(kind: str, given: object, known: Iterable[str]) -> str:
+def _matching(kind: str, given: object, known: Iterable[str]) -> str:
     """The known name that was meant, in any case, and with M and F for the sexes."""
     name, known = level_name(given), list(known)
     if name in known:
@@ -221,7 +222,7 @@ def matching(kind: str, given: object, known: Iterable[str]) -> str:
 
 
 def named_once(kind: str, given: Iterable[object], known: Iterable[str]) -> list[str]:
-    names = [matching(kind, each, known) for each in given]
+    names = [_matching(kind, each, known) for each in given]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise ArgumentError(f"The {kind} {repeated[0]} is named twice. Name it once.")
     return names

@@ -13,7 +13,7 @@ from actuarial.fitting.regression.likelihood import Likelihood
 from actuarial.fitting.regression.records import Records
 from actuarial.numerics.arrays import Floats
 
-SIGNIFICANCE = 0.05
+_SIGNIFICANCE = 0.05
 _OUTER_SHARE = 0.1
 _NO_INFORMATION = 1e-6
 """In deaths. Less than this is rounding error."""
@@ -29,7 +29,7 @@ class FactorTest(NamedTuple):
     @property
     def significant(self) -> bool | None:
         """Whether the p-value is below 5%."""
-        return None if self.p_value is None else self.p_value < SIGNIFICANCE
+        return None if self.p_value is None else self.p_value < _SIGNIFICANCE
 
 
 class AgeTrends(NamedTuple):

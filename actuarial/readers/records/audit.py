@@ -18,7 +18,7 @@ from actuarial.readers.records.chunks import Cells, Chunk, Fault
 from actuarial.readers.records.selection import Selection
 from actuarial.readers.records.source import Records
 
-MOST_GROUPS = 10_000
+_MOST_GROUPS = 10_000
 _ROWS_LISTED = 10
 
 
@@ -95,9 +95,9 @@ class Audit:
                     self._note(self.impossible[key], fault, chunk, positions[faulty])
                     positions = positions[~faulty]
             self.sound[key] = self.sound.get(key, 0) + len(positions)
-            if len(self.sound) > MOST_GROUPS:
+            if len(self.sound) > _MOST_GROUPS:
                 raise ArgumentError(
-                    f"{self._records.where} has over {MOST_GROUPS:,} groups. "
+                    f"{self._records.where} has over {_MOST_GROUPS:,} groups. "
                     + advise("Give {by} a column with fewer values.")
                 )
             yield key, positions

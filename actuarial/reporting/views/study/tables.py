@@ -28,11 +28,11 @@ if TYPE_CHECKING:
 
 WEIGHTS = {"": "count", "amount_": "amount"}
 """By the prefix of their columns."""
-BANDED = ("age", "issue_age")
+_BANDED = ("age", "issue_age")
 _FEWEST_DRAWN = 5
 
 
-def heading(name: object) -> str:
+def _heading(name: object) -> str:
     return label_of(str(name)).capitalize() if name in TIMES else str(name or "")
 
 
@@ -40,9 +40,9 @@ def index_columns(frame: pd.DataFrame, *, banded: bool = False) -> list[Column]:
     columns = []
     for at, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(at).tolist()
-        if banded and name in BANDED:
+        if banded and name in _BANDED:
             values = [f"{age}–{age + AGE_BAND - 1}" for age in values]
-        columns.append(Column(heading(name), values))
+        columns.append(Column(_heading(name), values))
     return columns
 
 
@@ -97,8 +97,8 @@ def chart(review: Review, name: str, prefix: str) -> Chart:
         # The limits of a row with hardly any claims would squash all the others.
         thick = frame[frame["expected" if review.weighted else "deaths"] >= _FEWEST_DRAWN]
         frame = thick if len(thick) > 1 else frame
-        x_label = heading(name) + f", at the start of a {AGE_BAND}-year band" * (name in BANDED)
-        x, repeats = Column(heading(name), frame.index.to_numpy()), 1
+        x_label = _heading(name) + f", at the start of a {AGE_BAND}-year band" * (name in _BANDED)
+        x, repeats = Column(_heading(name), frame.index.to_numpy()), 1
     else:
         x_label = "Share of the exposure (%)"
         x, repeats = Column("Share", np.repeat(review.shares(name, prefix), 2)[1:-1]), 2

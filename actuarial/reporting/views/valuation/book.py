@@ -35,7 +35,7 @@ from actuarial.reporting.views.valuation.basis import (
 from actuarial.valuation.book import Book
 from actuarial.valuation.interest import interest_label
 
-MOST_LISTED = 100_000
+_MOST_LISTED = 100_000
 _MONEY, _YEARS, _PERCENT = decimals(2), decimals(2), Format(".2%", "0.00%")
 _CHANGES = {
     "interest +1%": "Interest 1% higher",
@@ -112,10 +112,10 @@ class BookView(View[Book], of=[Book]):
     def sheets(self) -> Sequence[Sheet]:
         book = self.result
         note = ""
-        if book.count > MOST_LISTED:
-            note = f"These are the first {MOST_LISTED:,} of {book.count:,} members. "
+        if book.count > _MOST_LISTED:
+            note = f"These are the first {_MOST_LISTED:,} of {book.count:,} members. "
             note += either("book.members", "--csv") + " has them all."
-        members = Table("", _columns(book.member_columns, _MEMBERS, slice(MOST_LISTED)), note)
+        members = Table("", _columns(book.member_columns, _MEMBERS, slice(_MOST_LISTED)), note)
         summary: list[Block] = [self._conclusion(), self._figures(), self._changes()]
         return [
             Sheet("Summary", [*summary, Notes("Warnings", self.warnings)]),
