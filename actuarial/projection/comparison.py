@@ -20,6 +20,7 @@ from actuarial.projection.selection import (
     latest,
 )
 from actuarial.ranking import Ranking, fit_each
+from actuarial.several import listed
 from actuarial.viewable import Viewable, frozen_result
 
 
@@ -108,7 +109,7 @@ def compare(
     >>> models.best.forecast(until=2060).until
     2060
     """
-    declared, excluded = models_named(models), excluded_years(exclude, checked_history(history))
+    declared, excluded = _models_named(models), excluded_years(exclude, checked_history(history))
     part = chosen(history, ages, years, *declared)
     recent = latest(part, window, excluded)
     fits, failures = fit_each(declared, lambda model: fit_whole(recent, model, excluded))
@@ -128,8 +129,7 @@ def compare(
     return ModelComparison(tuple(ranked), backtests, failures | untested)
 
 
-def models_named(names: str | Iterable[str] | None) -> list[Model]:
+def _models_named(names: str | Iterable[str] | None) -> list[Model]:
     if names is None:
         return list(USUAL)
-    listed = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    return list(dict.fromkeys(map(model_named, list(listed) or [""])))
+    return list(dict.fromkeys(map(model_named, listed(names) or [""])))

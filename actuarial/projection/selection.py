@@ -15,12 +15,13 @@ from actuarial.messages import options
 from actuarial.numerics.arrays import Flags, Floats, Ints, as_floats
 from actuarial.projection.arguments import whole_number
 from actuarial.projection.models import Model
+from actuarial.several import listed
 
 Years: TypeAlias = tuple[int, int]
 Excluded: TypeAlias = int | Iterable[int]
 
 FEWEST_YEARS, FEWEST_AGES = 10, 4
-OLDEST_FITTED = 118
+_OLDEST_FITTED = 118
 _ADULT, _OLDEST_USUAL = 18, 100
 _ENOUGH_DEATHS = 100
 """An age with fewer in all its years says next to nothing about its own trend."""
@@ -77,7 +78,7 @@ def checked_history(history: object) -> History:
 def chosen(history: History, ages: AgeRange | None, years: Years | None, *models: Model) -> History:
     """The part asked for. By default, the ages that suit all the models."""
     columns = _chosen_years(history, years)
-    closed = history.ages + history.widths - 1 <= OLDEST_FITTED
+    closed = history.ages + history.widths - 1 <= _OLDEST_FITTED
     if ages is None:
         rows = _usual_ages(history, columns, closed, models)
     else:
@@ -135,9 +136,7 @@ def _usual_ages(
 
 def excluded_years(exclude: Excluded | None, history: History) -> tuple[int, ...]:
     """Checked against the whole history, so that a mistyped year does not pass unnoticed."""
-    given = [] if exclude is None else exclude
-    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    years = np.unique(as_floats(listed, "year to exclude"))
+    years = np.unique(as_floats([] if exclude is None else listed(exclude), "year to exclude"))
     if len(absent := years[~np.isin(years, history.years)]):
         raise ArgumentError(
             f"Cannot exclude {absent[0]:g}: {history.name} runs from {history.years[0]} to "

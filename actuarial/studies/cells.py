@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from actuarial.errors import ArgumentError, DataError, unknown_name
 from actuarial.messages import either, options
 from actuarial.numerics.arrays import Flags, Floats, Ints
+from actuarial.several import listed
 from actuarial.studies.levels import in_order, matching, spelling, typed
 
 TIMES = ("age", "issue_age", "policy_year", "year")
@@ -20,7 +21,7 @@ OTHER_AGE = " other age"
 there is no date of birth to tell."""
 NO_YEAR = 0
 CLAIMS, DAILY, ANNUAL = range(3)
-MOST_CELLS = 20_000_000
+_MOST_CELLS = 20_000_000
 Codes = NDArray[np.int16]
 
 
@@ -165,9 +166,9 @@ def pooled(parts: Sequence[Cells]) -> Cells:
 
     keys = {name: np.concatenate([codes(part, name) for part in parts]) for name in parts[0].keys}
     groups, examples = grouped(list(keys.values()), sum(map(len, parts)))
-    if len(examples) > MOST_CELLS:
+    if len(examples) > _MOST_CELLS:
         raise DataError(
-            f"The study has over {MOST_CELLS:,} combinations of age, year and factors. Give fewer "
+            f"The study has over {_MOST_CELLS:,} combinations of age, year and factors. Give fewer "
             "factors, or put their values in bands."
         )
     sums = np.empty((*parts[0].sums.shape[:-1], len(examples)))
@@ -180,10 +181,6 @@ def pooled(parts: Sequence[Cells]) -> Cells:
 def squeezed(name: object) -> str:
     """What "Policy year" and "policy_year" share."""
     return "".join(filter(str.isalnum, str(name).casefold()))
-
-
-def listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def described(conditions: Mapping[str, Any]) -> str:

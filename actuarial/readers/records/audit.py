@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from actuarial.errors import ArgumentError, DataError, ReadError
+from actuarial.messages import first_few
 from actuarial.numerics.arrays import Flags, Ints
 from actuarial.readers.advice import advise
 from actuarial.readers.formats.broken import is_broken
@@ -17,7 +18,7 @@ from actuarial.readers.records.chunks import Cells, Chunk, Fault
 from actuarial.readers.records.selection import Selection
 from actuarial.readers.records.source import Records
 
-MOST_GROUPS = 10_000
+_MOST_GROUPS = 10_000
 _ROWS_LISTED = 10
 
 
@@ -32,9 +33,8 @@ class Impossible:
     """The first few."""
 
     def __str__(self) -> str:
-        more = f" and {self.count - len(self.rows):,} more" if self.count > len(self.rows) else ""
-        rows = ", ".join(map(str, self.rows))
-        return f"row{'s' * (self.count > 1)} {rows}{more}{self.example}"
+        rows = first_few(self.rows, self.count, _ROWS_LISTED)
+        return f"row{'s' * (self.count > 1)} {rows}{self.example}"
 
 
 def _filled(cells: Cells) -> Flags:
@@ -95,9 +95,9 @@ class Audit:
                     self._note(self.impossible[key], fault, chunk, positions[faulty])
                     positions = positions[~faulty]
             self.sound[key] = self.sound.get(key, 0) + len(positions)
-            if len(self.sound) > MOST_GROUPS:
+            if len(self.sound) > _MOST_GROUPS:
                 raise ArgumentError(
-                    f"{self._records.where} has over {MOST_GROUPS:,} groups. "
+                    f"{self._records.where} has over {_MOST_GROUPS:,} groups. "
                     + advise("Give {by} a column with fewer values.")
                 )
             yield key, positions
