@@ -17,12 +17,13 @@ from actuarial.fitting.graduation import Closing, Graduation
 from actuarial.fitting.methods.objectives import deviance_of
 from actuarial.fitting.oldest_ages.tails import tail_warning
 from actuarial.fitting.residuals import Residuals
-from actuarial.numerics.arrays import Floats, Ints, as_number
+from actuarial.numerics.arrays import AGE_SLACK, Floats, Ints, as_number
 from actuarial.numerics.optimize.levenberg_marquardt import Box, Evaluation, Problem, minimise
 from actuarial.survival import SurvivalModel
 from actuarial.viewable import frozen_result
 
 _MOST_AGES = 500
+_FEWEST_INFANT_DEATHS = 10
 
 
 @frozen_result
@@ -45,6 +46,11 @@ class Smoothing(Graduation):
     @property
     def model(self) -> SurvivalModel:
         return self.table
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        kept = _infant_rows(self._smoothed.sample, self.order)
+        return ("Infant mortality is kept as observed.",) * bool(kept) + super().notes
 
     @property
     def degrees_of_freedom(self) -> float:
@@ -85,7 +91,7 @@ def whittaker_henderson(
 ) -> Smoothing:
     """Graduate without a law: minimise deviance + weight·Σ (Δ^order ln μ)².
 
-    As the weight grows, order 2 tends to Gompertz's law.
+    As the weight grows, order 2 tends to Gompertz's law. The first year of life is not smoothed.
 
     Parameters
     ----------
@@ -160,6 +166,15 @@ def _closing(data: MortalityData, sample: Sample, close: Tail | bool | None) -> 
         return None
 
 
+def _infant_rows(sample: Sample, order: int) -> int:
+    """How many rows to keep out of the penalty, which would spread their deaths over childhood."""
+    rows = int(np.count_nonzero(sample.ages + sample.widths <= 1 + AGE_SLACK))
+    deaths, later = np.split(sample.deaths, [rows])
+    reliable = (deaths >= _FEWEST_INFANT_DEATHS if sample.has_size else deaths > 0).all()
+    finite = np.isfinite(sample.force[:rows]).all()
+    return rows if reliable and finite and np.count_nonzero(later) > order else 0
+
+
 class _Smoothed(NamedTuple):
     hazard: Floats
     deviance: Floats
@@ -180,8 +195,9 @@ class _Smoother:
             differences = (
                 np.diff(differences, axis=0) * (lag / (middles[lag:] - middles[:-lag]))[:, None]
             )
-        _, sizes, self.axes = np.linalg.svd(differences)
-        self.roughness, self.rank = np.append(sizes**2, np.zeros(order)), len(sizes)
+        _, sizes, self.axes = np.linalg.svd(differences[_infant_rows(sample, order) :])
+        self.rank = len(sizes)
+        self.roughness = np.append(sizes**2, np.zeros(len(middles) - self.rank))
 
     def _terms(self, point: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """ΔH, the deviance, and half its gradient and curvature."""

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from actuarial.errors import AgeError, ArgumentError, OpenEndError
 from actuarial.extrapolation import Extrapolated, Payments, called_by_user, warn_if_extrapolated
-from actuarial.messages import either
 from actuarial.numerics.arrays import (
     AGE_SLACK,
     Floats,
@@ -29,7 +28,7 @@ from actuarial.survival.expectation import (
     horizon,
     years_lived,
 )
-from actuarial.survival.open_end import despite_open_end, where_end_is_negligible
+from actuarial.survival.open_end import despite_open_end, way_to_later_ages, where_end_is_negligible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -469,9 +468,7 @@ class SurvivalModel(ABC):
     def _open_end(self, consequence: str) -> OpenEndError:
         return OpenEndError(
             f"The table stops at age {self.end_age:g} with lives remaining, so {consequence}. "
-            "Stay within it, or use "
-            + either('table.close() or table.close("kannisto")', "--close last or --close kannisto")
-            + " to supply later ages."
+            "Stay within it, or use " + way_to_later_ages(self.end_age)
         )
 
     def _checked_hazard(self, x: ArrayLike, t: ArrayLike) -> Floats:

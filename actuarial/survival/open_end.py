@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from actuarial.errors import ActuarialError, OpenEndError
+from actuarial.messages import either
 from actuarial.numerics.arrays import AGE_SLACK, Floats
 
 if TYPE_CHECKING:
@@ -16,6 +17,21 @@ if TYPE_CHECKING:
 
 _NEGLIGIBLE = 1e-4
 """The most by which the lives left at an open table's end may move a value, as a share of it."""
+_YOUNGEST_CLOSED = 60
+"""A table that stops before this age, as a juvenile one does, says nothing of the old."""
+
+
+def way_to_later_ages(end_age: float) -> str:
+    """The end of a sentence that tells the user to use something."""
+    if end_age < _YOUNGEST_CLOSED:
+        return (
+            either(f"splice(table, adults, age={end_age:g})", "a table that goes on to old age")
+            + ", since "
+            + either("table.close()", "--close last")
+            + " would end every life there."
+        )
+    ways = either('table.close() or table.close("kannisto")', "--close last or --close kannisto")
+    return ways + " to supply later ages."
 
 
 def despite_open_end(

@@ -110,6 +110,29 @@ def test_a_huge_weight_gives_gompertzs_law():
     assert smooth.effective_parameters == pytest.approx(2)
 
 
+INFANCY = np.arange(0.0, 80)
+CHILDHOOD = 3e-4 / np.maximum(INFANCY, 1) + 3e-5 * 1.1**INFANCY + 0.004 * (INFANCY == 0)
+
+
+def test_infant_deaths_are_not_smoothed_into_childhood():
+    exposure = np.full(80, 3e5)
+    deaths = np.random.default_rng(6).poisson(exposure * CHILDHOOD)
+    data = act.Experience(INFANCY, deaths, exposure)
+    whole, later = (act.whittaker_henderson(data, ages, weight=300) for ages in (None, (1, 79)))
+    force = whole.to_frame()["fitted_force"].to_numpy()
+    assert force[0] == pytest.approx(deaths[0] / exposure[0], rel=1e-6)
+    np.testing.assert_allclose(force[1:], later.to_frame()["fitted_force"], rtol=1e-5)
+    assert (whole.notes, later.notes) == (("Infant mortality is kept as observed.",), ())
+    table = act.LifeTable.from_qx(INFANCY, -np.expm1(-deaths / exposure))
+    assert act.whittaker_henderson(table).table.qx(0) == pytest.approx(table.qx(0), rel=1e-6)
+
+
+def test_a_stray_infant_death_is_smoothed_like_any_other():
+    exposure = np.append(3.0, np.full(79, 2e4))
+    deaths = np.append(1, np.round(exposure * CHILDHOOD)[1:])
+    assert act.whittaker_henderson(act.Experience(INFANCY, deaths, exposure)).table.qx(0) < 0.01
+
+
 def test_the_automatic_weight_beats_much_more_and_much_less_smoothing():
     force = FORCE * (1 + 0.3 * np.sin(AGES / 4))
     data = simulated(5, force=force)

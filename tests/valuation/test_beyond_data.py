@@ -169,6 +169,13 @@ def test_a_last_rate_of_zero_bounds_nothing():
         act.LifeTable.from_qx([0, 1], [1 - 1e-9, 0]).ex(0)
 
 
+def test_a_juvenile_table_is_sent_to_an_adult_one_and_not_to_a_tail():
+    table, adults = act.LifeTable.from_qx(range(18), [0.0002] * 18), act.load_table("carlisle")
+    with pytest.raises(AgeError, match=r"use splice\(table, adults, age=18\), since"):
+        table.ex(5)
+    assert act.splice(table, adults, age=18).ex(18) == pytest.approx(adults.ex(18))
+
+
 def test_the_columns_of_an_open_table_stop_where_ex_is_refused():
     table = LAW.table(range(116))
     frame = table.to_frame()

@@ -28,8 +28,9 @@ def tail_warning(model: SurvivalModel, fitted_to: float, *, closed: bool = False
 def _fault(model: SurvivalModel, fitted_to: float) -> str | None:
     limit = limiting_age(model)
     if limit is not None and limit < LOWEST_LIMITING_AGE:
+        shown = min(limit, LOWEST_LIMITING_AGE - 0.1)
         return (
-            f"Nobody lives past age {math.floor(10 * limit) / 10:g} under this law, though people "
+            f"Nobody lives past age {shown:.1f} under this law, though people "
             f"reach {LOWEST_LIMITING_AGE}. Annuities near that age are too low, and later ages "
             "have no value."
         )
@@ -44,9 +45,9 @@ def _fault(model: SurvivalModel, fitted_to: float) -> str | None:
         )
     if HUMAN_FORCE[0] <= force <= HUMAN_FORCE[1]:
         return None
-    shown = f"{force:,.0f}" if 100 <= force < 1e9 else f"{force:.3g}"
+    figure = f"{force:,.0f}" if 100 <= force < 1e9 else f"{force:.3g}"
     return (
-        f"Carried on to age {TEST_AGE}, the force of mortality is {shown}, where human "
+        f"Carried on to age {TEST_AGE}, the force of mortality is {figure}, where human "
         f"populations have about 0.2 to 0.9. Annuities that run past age {fitted_to:.4g} are too "
         f"{'high' if force < HUMAN_FORCE[0] else 'low'}."
     )

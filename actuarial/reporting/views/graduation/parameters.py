@@ -12,14 +12,16 @@ from actuarial.reporting.parts import PARAMETER, SIGNIFICANT, Column, Table, dec
 def method_facts(found: Assessment) -> list[tuple[str, str]]:
     best, (first, last) = found.best, found.best.ages
     chosen = ", chosen by default" * bool(found.comparison and found.comparison.default_ages)
-    facts = [("Fitted ages", f"{first:g} to {last:g}{chosen}")]
+    end = best.observed_ages[1]
+    group = f" (a group that ends at {end:g})" * (end > last + 1)
+    facts = [("Fitted ages", f"{first:g} to {last:g}{group}{chosen}")]
     if isinstance(best, Smoothing):
         count = f"{best.effective_parameters:.1f} effective parameters"
         return [
             *facts,
             ("Penalty", f"differences of order {best.order}, weight {best.weight:.4g}"),
             ("Fit", f"deviance {best.deviance:,.2f} with {count}"),
-            ("Tail", " ".join(best.notes)),
+            ("Notes", " ".join(best.notes)),
         ]
     assert isinstance(best, Fit)
     return [
