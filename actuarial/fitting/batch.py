@@ -127,6 +127,7 @@ class Batch:
         return len(self.sample.ages) - len(self.coordinates.free)
 
 
+@np.errstate(all="ignore")
 def solve(data_sets: list[DataSet], options: FitOptions) -> Batch:
     """Solve data sets of one shape together."""
     method, sample = data_sets[0].method, stack([each.sample for each in data_sets])
@@ -134,24 +135,23 @@ def solve(data_sets: list[DataSet], options: FitOptions) -> Batch:
     problem = IntervalProblem(coordinates, sample, method.objective(sample))
     solution = method.solve(problem, data_sets[0])
     freedom, size = len(sample.ages) - len(coordinates.free), problem.objective.size
-    with np.errstate(all="ignore"):
-        by_age = np.maximum(method.deviance_by_age(problem, solution), 0)
-        dispersion = by_age / freedom if sample.has_size and freedom > 0 else None
-        variance = np.ones(len(by_age))
-        if not sample.has_size:
-            # No error is quoted, but a parameter that can move far within the misfit is vague.
-            variance = np.maximum(solution.cost, 1e-14 * size) / max(freedom, 1) * method.minimises
-        elif options.scale_errors and dispersion is not None:
-            variance = np.maximum(dispersion, 1)
-        errors = covariance(
-            coordinates,
-            solution.point,
-            solution.curvature,
-            variance,
-            method.gradient_covariance(problem, solution),
-            # A term that came out as 0 might well be there, so the other errors allow for it.
-            coordinates.at_zero(solution.point) if sample.has_size else None,
-        )
+    by_age = np.maximum(method.deviance_by_age(problem, solution), 0)
+    dispersion = by_age / freedom if sample.has_size and freedom > 0 else None
+    variance = np.ones(len(by_age))
+    if not sample.has_size:
+        # No error is quoted, but a parameter that can move far within the misfit is vague.
+        variance = np.maximum(solution.cost, 1e-14 * size) / max(freedom, 1) * method.minimises
+    elif options.scale_errors and dispersion is not None:
+        variance = np.maximum(dispersion, 1)
+    errors = covariance(
+        coordinates,
+        solution.point,
+        solution.curvature,
+        variance,
+        method.gradient_covariance(problem, solution),
+        # A term that came out as 0 might well be there, so the other errors allow for it.
+        coordinates.at_zero(solution.point) if sample.has_size else None,
+    )
     return Batch(
         options,
         coordinates,

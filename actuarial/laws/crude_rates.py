@@ -1,8 +1,6 @@
 """What a law is shown of the data in order to propose its own start values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 from typing import TypeAlias
 
@@ -14,44 +12,43 @@ Starts: TypeAlias = Mapping[str, Values]
 """For each parameter, values that broadcast to (data sets, starts)."""
 
 
-@dataclass(frozen=True)
 class CrudeRates:
-    """Crude rates, with a row for each data set and a column for each age."""
+    """Crude rates, with a row for each data set and a column for each age.
 
-    ages: Floats
-    """The middle of each interval."""
-    deaths: Floats
-    years: Floats
-    """Years lived, so that deaths / years is the crude force."""
-    limits: Mapping[str, tuple[float, float]]
-    """Where each parameter may lie. A fixed one has equal limits."""
+    `ages` are the middles of the intervals, and deaths over `years` lived is the crude force.
+    `limits` say where each parameter may lie: a fixed one has equal limits.
+    """
+
+    def __init__(
+        self, ages: Floats, deaths: Floats, years: Floats, limits: Mapping[str, tuple[float, float]]
+    ) -> None:
+        self.ages, self.deaths, self.years, self.limits = ages, deaths, years, limits
+        self.total = _sums(deaths)
 
     def average(self, lower: float = 0.0, upper: float = 1.0) -> Floats:
         """The pooled rate between two shares of the way through the ages. It is never 0."""
         first = min(int(lower * len(self.ages)), len(self.ages) - 1)
         part = slice(first, max(int(upper * len(self.ages)), first + 1))
-        deaths = self.deaths[:, part].sum(axis=1, keepdims=True) + 1e-4 * self.total
-        rate: Floats = deaths / self.years[:, part].sum(axis=1, keepdims=True)
+        rate: Floats = (_sums(self.deaths[:, part]) + 1e-4 * self.total) / _sums(
+            self.years[:, part]
+        )
         return rate
-
-    @cached_property
-    def total(self) -> Values:
-        return self.deaths.sum(axis=1, keepdims=True)
 
     def logarithms(self, less: Values = 0.0) -> tuple[Floats, Floats]:
         """ln(rate − less), and weights that sum to 1, in which an age with no deaths has none."""
         crude = self.deaths / self.years + 1e-300
         excess = np.maximum(crude - less, 0.05 * crude)
-        weights = self.deaths * (excess / crude) ** 2
-        return np.log(excess), weights / weights.sum(axis=1, keepdims=True)
+        weights = self.deaths * np.square(excess / crude)
+        return np.log(excess), weights / _sums(weights)
 
     def log_line(self, against: Floats, less: Values = 0.0) -> tuple[Floats, Floats]:
         """The intercept and slope of the weighted line through ln(rate − less)."""
         logs, weights = self.logarithms(less)
-        mean = np.vecdot(weights, against)[:, None]
-        centred = weights * (against - mean)
-        slope = (np.vecdot(centred, logs) / (np.vecdot(centred, against - mean) + 1e-9))[:, None]
-        return np.vecdot(weights, logs)[:, None] - slope * mean, slope
+        mean = np.vecdot(weights, against)
+        offsets = against - mean[:, None]
+        centred = weights * offsets
+        slope = np.vecdot(centred, logs) / (np.vecdot(centred, offsets) + 1e-9)
+        return (np.vecdot(weights, logs) - slope * mean)[:, None], slope[:, None]
 
     def gompertz(self, less: Values = 0.0) -> tuple[Floats, Floats]:
         """B and c of the line through ln(rate − less)."""
@@ -61,6 +58,11 @@ class CrudeRates:
     def level(self, shapes: Floats) -> Values:
         """The multiple of each shape of force, (starts, ages), that gives all the deaths."""
         return self.total / (self.years @ shapes.T)
+
+
+def _sums(rows: Floats) -> Values:
+    """Of each row, as a column."""
+    return np.add.reduce(rows, 1, keepdims=True)
 
 
 def combinations(*axes: Sequence[float]) -> tuple[Floats, ...]:

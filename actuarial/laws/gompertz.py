@@ -55,10 +55,11 @@ def _geometric_gradient(
 ) -> tuple[Floats, Floats, Floats]:
     """∫ B·c^y dy from x to x + t, and its derivatives by B and c."""
     slope = log_growth(c)
-    rise = slope * t
+    rise = slope * t + 1e-300  # Never 0, even for a term of 0.
     grown = np.expm1(rise)
     unit = np.exp(slope * x) * (grown / slope)
-    mean_lag = np.where(abs(rise) < 1e-6, 0.5 * t, t + t / grown - 1 / slope)
+    # The mean lag is half the term, but for a skew that is all rounding error near a rise of 0.
+    mean_lag = t * (0.5 + (1 / grown - 1 / rise + 0.5) * (abs(rise) > 1e-6))
     hazard = level * unit
     return hazard, unit, hazard * (x + mean_lag) / c
 

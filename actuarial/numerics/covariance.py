@@ -1,13 +1,12 @@
 """From the curvature at an optimum to errors, correlations and what the data cannot identify."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from actuarial.numerics import small_matrices
 from actuarial.numerics.arrays import Flags, Floats
 from actuarial.numerics.optimize.coordinates import Coordinates, Formula
-from actuarial.numerics.optimize.levenberg_marquardt import unit_diagonal
 
 _SINGULAR = 1e-12
 _VAGUE = 3.0
@@ -18,15 +17,24 @@ class Covariance(NamedTuple):
     """For each data set (rows) and free parameter."""
 
     stderr: Floats
-    correlation: Floats
+    rescaled: Floats
+    """The covariance matrix, with each parameter in a unit of its own."""
     on_bound: Flags
     unidentified: Flags
+
+    @property
+    def correlation(self) -> Floats:
+        with np.errstate(all="ignore"):
+            variance = self.rescaled.diagonal(0, -2, -1)
+            scale = np.where(variance > 0, variance**-0.5, 0.0)
+            return self.rescaled * scale[..., None] * scale[..., None, :]
 
     @property
     def has_stderr(self) -> Flags:
         return ~(self.on_bound | self.unidentified)
 
 
+@np.errstate(all="ignore")
 def covariance(
     coordinates: Coordinates[Formula],
     point: Floats,
@@ -42,27 +50,23 @@ def covariance(
     A parameter on a bound is taken as known, unless it is `uncertain_bound`.
     """
     on_bound = coordinates.on_bound(point)
-    with np.errstate(all="ignore"):
-        diagonal = curvature.diagonal(0, 1, 2)
-        inert = ~(diagonal > 1e-250)
-        known = on_bound if uncertain_bound is None else on_bound & ~uncertain_bound
-        scale = np.where(known | inert, 0.0, diagonal**-0.5)
-        inverse, flat = _invert(unit_diagonal(curvature, scale, 1 + 1e-15))
-        inverse *= scale[:, :, None] * scale[:, None]
-        matrix = 2 * inverse if scatter is None else inverse @ scatter @ inverse
-        matrix = matrix * variance[:, None, None]
-        vague = matrix.diagonal(0, 1, 2) > (_VAGUE * coordinates.box.unit) ** 2
-        unidentified = ~on_bound & (inert | vague | flat)
-        # Scaled first, since the square of a parameter such as B can underflow.
-        sensitivity = coordinates.sensitivity(point)
-        size = abs(sensitivity).max(axis=1, initial=1e-300)
-        sensitivity /= size[:, None]
-        matrix = sensitivity.mT @ matrix @ sensitivity
-        error = np.sqrt(np.maximum(matrix.diagonal(0, 1, 2), 0))
-        inverse_error = np.where(error > 0, 1 / error, 0.0)
-        correlation = matrix * inverse_error[:, :, None] * inverse_error[:, None]
-        stderr = error * size
-    return Covariance(stderr, correlation, on_bound, unidentified | ~np.isfinite(stderr))
+    diagonal = curvature.diagonal(0, 1, 2)
+    moves = diagonal > 1e-250
+    known = on_bound if uncertain_bound is None else on_bound & ~uncertain_bound
+    scale = np.where(moves & ~known, diagonal**-0.5, 0.0)
+    inverse, flat = _invert(small_matrices.unit_diagonal(curvature, scale, 1 + 1e-15))
+    inverse *= scale[:, :, None] * scale[:, None]
+    matrix = inverse + inverse if scatter is None else inverse @ scatter @ inverse
+    matrix *= variance[:, None, None]
+    vague = matrix.diagonal(0, 1, 2) > np.square(_VAGUE * coordinates.box.unit)
+    # Scaled first, since the square of a parameter such as B can underflow.
+    sensitivity = coordinates.sensitivity(point)
+    size = np.maximum.reduce(abs(sensitivity), 1, keepdims=True, initial=1e-300)
+    sensitivity /= size
+    matrix = sensitivity.mT @ matrix @ sensitivity
+    stderr = np.sqrt(np.maximum(matrix.diagonal(0, 1, 2), 0.0)) * size[:, 0]
+    unidentified = (~moves | vague | flat) & ~on_bound | ~np.isfinite(stderr)
+    return Covariance(stderr, matrix, on_bound, unidentified)
 
 
 def _invert(matrix: Floats) -> tuple[Floats, Flags]:
@@ -70,11 +74,10 @@ def _invert(matrix: Floats) -> tuple[Floats, Flags]:
 
     Leaving those directions out keeps the errors of whatever the data do determine.
     """
-    with suppress(np.linalg.LinAlgError):
-        inverse = np.linalg.inv(matrix).astype(float, copy=False)
-        inflation = inverse.diagonal(0, 1, 2)
-        if np.count_nonzero((inflation > 0) & (inflation < 1e8)) == inflation.size:
-            return inverse, np.zeros(inflation.shape, bool)
+    inverse = small_matrices.inverse(matrix)
+    inflation = inverse.diagonal(0, 1, 2)
+    if np.count_nonzero((inflation > 0.0) & (inflation < 1e8)) == inflation.size:
+        return inverse, np.zeros(inflation.shape, bool)
     roots, axes = np.linalg.eigh(matrix)
     flat = roots < _SINGULAR
     root = axes * np.where(flat, 0.0, roots**-0.5)[:, None]

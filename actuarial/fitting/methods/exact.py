@@ -35,7 +35,7 @@ class Exact(Method):
 
     def solve(self, problem: IntervalProblem, data: DataSet) -> Solution:
         lives = cast(Lives, data.data)
-        fine = stack([binned(lives, data.sample)])
+        fine = stack([_binned(lives, data.sample)])
         coarse = IntervalProblem(problem.coordinates, fine, self.objective(fine))
         return ExactProblem(lives, coarse).solve()
 
@@ -58,7 +58,7 @@ def bin_width(span: float, fewest: int) -> float:
     return 2.0 ** min(0, math.floor(math.log2(span / fewest)))
 
 
-def binned(lives: Lives, yearly: Sample) -> Sample:
+def _binned(lives: Lives, yearly: Sample) -> Sample:
     """The lives in bins fine enough to show the shape of the force, however short their span."""
     first, end = yearly.edges[[0, -1]]
     width = bin_width(end - first, _FEWEST_BINS)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import cast
 
 import numpy as np
@@ -72,36 +71,34 @@ def _coordinates(
 _usual_coordinates = lru_cache(maxsize=64)(_coordinates)
 
 
-@dataclass(frozen=True)
 class IntervalProblem:
-    """A law, a stack of samples, and the objective that joins them."""
+    """A law, a stack of samples, and the objective that joins them.
 
-    coordinates: Coordinates[Law]
-    sample: Sample
-    objective: Objective
-    barrier: Floats | None = None
-    """For each data set, the weight of the terms that keep the search off a constraint."""
+    `barrier` is, for each data set, the weight of the terms that keep the search off a constraint.
+    """
 
-    @cached_property
+    def __init__(
+        self,
+        coordinates: Coordinates[Law],
+        sample: Sample,
+        objective: Objective,
+        barrier: Floats | None = None,
+    ) -> None:
+        self.coordinates, self.sample, self.objective = coordinates, sample, objective
+        self.barrier, widths = barrier, sample.widths
+        # One number where all are equal spares most of the work on c^t.
+        self._widths = widths if np.count_nonzero(widths != widths[0]) else widths[0]
+        self._grouped = bool(np.count_nonzero(sample.groups))
+        # Where to check that the force is positive, if a negative parameter could spoil it.
+        self._edges = sample.edges if coordinates.signed else None
+
+    @property
     def problem(self) -> Problem:
-        return Problem(
-            self.evaluate, self.coordinates.box, self.objective.size, smooth=self.barrier is None
-        )
+        box, size = self.coordinates.box, self.objective.size
+        return Problem(self.evaluate, box, size, smooth=self.barrier is None)
 
-    @cached_property
-    def _widths(self) -> Values:
-        """One number where all are equal, which spares most of the work on c^t."""
-        widths = self.sample.widths
-        return widths if np.count_nonzero(widths != widths[0]) else widths[0]
-
-    @cached_property
-    def _edges(self) -> Floats | None:
-        """Where to check that the force is positive, if a negative parameter could spoil it."""
-        return self.sample.edges if self.coordinates.signed else None
-
-    @cached_property
-    def _grouped(self) -> bool:
-        return bool(np.count_nonzero(self.sample.groups))
+    def _under(self, barrier: Floats) -> IntervalProblem:
+        return IntervalProblem(self.coordinates, self.sample, self.objective, barrier)
 
     def hazard(self, point: Floats) -> Floats:
         """ΔH over each interval, or for a group of central exposure, n times its central rate."""
@@ -156,28 +153,26 @@ class IntervalProblem:
     def cost(self, point: Floats, data: Ints) -> Floats:
         return self.objective.terms(self.hazard(point), data)[0]
 
+    @np.errstate(all="ignore")
     def solve(self) -> Solution:
         """Try the law's guess, and search widely for each data set that it leaves in doubt."""
         sample, size = self.sample, self.objective.size
         data, years = np.arange(len(sample.deaths)), sample.years
-        with np.errstate(all="ignore"):
-            guess = self.coordinates.family._guess(self._rates(years, data))
-            if guess is None:
-                solution = self._search_widely(years, data)
-            else:
-                solution = best_of(self.problem, self.coordinates.points(guess, len(data)), data)
-                constant = sample.deaths.sum(axis=1) / years.sum(axis=1)
-                flat = self.objective.terms(constant[:, None] * sample.widths, data)[0]
-                doubtful = data[~(solution.converged & (abs(solution.cost) < _SUITED * flat))]
-                if len(doubtful):
-                    improve(solution, doubtful, self._search_widely(years, doubtful), size)
-            if len(stalled := data[~solution.converged & (solution.cost < np.inf)]):
-                improve(
-                    solution,
-                    stalled,
-                    self._search_along_constraint(solution.take(stalled), years, stalled),
-                    size,
-                )
+        rates = CrudeRates(sample.midpoints, sample.deaths, years, self.coordinates.limits)
+        guess = self.coordinates.family._guess(rates)
+        if guess is None:
+            solution = self._search_widely(years, data)
+        else:
+            solution = best_of(self.problem, self.coordinates.points(guess, len(data)), data)
+            constant = rates.total / years.sum(axis=1, keepdims=True)
+            flat = self.objective.terms(constant * sample.widths, data)[0]
+            settled = solution.converged & (abs(solution.cost) < _SUITED * flat)
+            if np.count_nonzero(settled) == len(data):
+                return solution
+            improve(solution, data[~settled], self._search_widely(years, data[~settled]), size)
+        if len(stalled := data[~solution.converged & (solution.cost < np.inf)]):
+            found = self._search_along_constraint(solution.take(stalled), years, stalled)
+            improve(solution, stalled, found, size)
         return solution
 
     def _search_along_constraint(self, stalled: Solution, years: Floats, data: Ints) -> Solution:
@@ -187,7 +182,7 @@ class IntervalProblem:
         """
         weights = np.zeros(len(self.objective.size))
         weights[data] = stalled.cost / len(self.sample.ages)
-        highest = replace(self, barrier=weights / 10)
+        highest = self._under(weights / 10)
         solution = minimise(highest.problem, stalled.point, data)
         improve(
             solution,
@@ -196,7 +191,7 @@ class IntervalProblem:
             self.objective.size[data],
         )
         for power in range(2, 10):
-            problem = replace(self, barrier=weights * 10.0**-power).problem
+            problem = self._under(weights * 10.0**-power).problem
             lower = minimise(problem, solution.point, data, 100)
             # The last barriers leave less room to the constraint than a float can always show.
             better = lower.converged | ~solution.converged | (power <= 6)
@@ -204,18 +199,12 @@ class IntervalProblem:
         plain = minimise(self.problem, solution.point, data, 0)
         return solution._replace(cost=plain.cost, shortfall=plain.shortfall)
 
-    def _rates(self, years: Floats, data: Ints) -> CrudeRates:
-        sample = self.sample
-        return CrudeRates(
-            sample.midpoints,
-            sample.deaths[data],
-            years[data],
-            self.coordinates.limits,
-        )
-
     def _search_widely(self, years: Floats, data: Ints) -> Solution:
-        family = self.coordinates.family
-        candidates = family._candidates(self._rates(years, data))
+        family, sample = self.coordinates.family, self.sample
+        rates = CrudeRates(
+            sample.midpoints, sample.deaths[data], years[data], self.coordinates.limits
+        )
+        candidates = family._candidates(rates)
         if candidates is None:
             self._try_the_force()
             return scatter(self.problem, self.coordinates, self.cost, data)

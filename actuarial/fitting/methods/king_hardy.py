@@ -29,10 +29,10 @@ class KingHardy(Method):
     batches = minimises = False
 
     def trimmed(self, sample: Sample, data: MortalityData) -> Sample:
-        return three_blocks(sample)
+        return _three_blocks(sample)
 
     def solve(self, problem: IntervalProblem, data: DataSet) -> Solution:
-        return solve_blocks(problem.coordinates, problem.sample)
+        return _solve_blocks(problem.coordinates, problem.sample)
 
     def warnings(self, batch: Batch, ages: AgeRange | None) -> Iterator[tuple[int, str]]:
         if ages and batch.sample.edges[-1] <= ages[1]:
@@ -43,7 +43,7 @@ class KingHardy(Method):
             )
 
 
-def three_blocks(sample: Sample) -> Sample:
+def _three_blocks(sample: Sample) -> Sample:
     """The longest run of the first intervals that divides into three blocks of equal length."""
     ends = np.cumsum(sample.widths)
     for count in range(len(ends), 2, -1):
@@ -57,7 +57,7 @@ def three_blocks(sample: Sample) -> Sample:
     )
 
 
-def solve_blocks(coordinates: Coordinates[Law], sample: Sample) -> Solution:
+def _solve_blocks(coordinates: Coordinates[Law], sample: Sample) -> Solution:
     """For a sample of one row. The constant force is held at a bound that it would pass."""
     family, years = coordinates.family, float(sample.widths.sum()) / 3
     block = ((sample.ages - sample.ages[0] + AGE_SLACK) // years).astype(int)

@@ -46,16 +46,14 @@ class Poisson(Deviance):
     def __init__(self, sample: Sample) -> None:
         self.deaths = sample.deaths
         self.lives = sample.mean_lives
-        self.crude = np.where(self.deaths > 0, self.deaths / self.lives, 1.0)
+        self.crude = np.where(self.deaths, self.deaths / self.lives, 1.0)
         self.size = self.deaths.sum(axis=1)
 
     def terms(self, hazard: Floats, data: Ints) -> tuple[Floats, Floats, Floats]:
-        deaths, lives, inverse = self.deaths.take(data, 0), self.lives.take(data, 0), 1 / hazard
-        score = lives - deaths * inverse
-        cost = np.vecdot(deaths, np.log(self.crude.take(data, 0) * inverse)) + np.vecdot(
-            score, hazard
-        )
-        return 2 * cost, score, lives * inverse
+        deaths, lives = self.deaths.take(data, 0), self.lives.take(data, 0)
+        score, excess = lives - deaths / hazard, np.log(self.crude.take(data, 0) / hazard)
+        half = np.vecdot(deaths, excess) + np.vecdot(score, hazard)
+        return half + half, score, lives / hazard
 
     def saturated(self, row: int) -> float:
         deaths = self.deaths[row][self.deaths[row] > 0]

@@ -42,6 +42,7 @@ class Coordinates(Generic[Formula]):
             each for each in declared.values() if each.fitted and each.name not in self.fixed
         )
         self.names = tuple(each.name for each in self.free)
+        self._anchors = [(at, p.name, p.anchor) for at, p in enumerate(self.free) if p.anchor]
         self.limits = {name: (value, value) for name, value in self.fixed.items()}
         self.limits |= {each.name: each.within(*each.search) for each in self.free}
         with np.errstate(divide="ignore"):
@@ -57,16 +58,36 @@ class Coordinates(Generic[Formula]):
         """Whether any parameter may be negative."""
         return any(lower < 0 for lower, _ in self.limits.values())
 
-    def values(self, point: Floats) -> dict[str, Values]:
-        """Each parameter as a column; as a number, which is far quicker, if it has one value."""
+    def values(self, point: Floats, sensitivity: Floats | None = None) -> dict[str, Values]:
+        """Each parameter as a column; as a number, which is far quicker, if it has one value.
+
+        `sensitivity` is zeros, (rows, k, k), to be filled in as the method of that name gives it.
+        """
         values: dict[str, Values] = dict(self.fixed)
-        columns = point[0] if len(point) == 1 else point.T[..., None]
-        for each, column in zip(self.free, columns, strict=True):
-            values[each.name] = each.from_scale(column)
-        for each in self.free:
-            if each.anchor:
-                values[each.name] = values[each.name] * np.exp(-each.anchor(values, self.span)[0])
+        columns, slopes = (
+            _rows_last(point),
+            None if sensitivity is None else _rows_last(sensitivity),
+        )
+        for index, each in enumerate(self.free):
+            values[each.name] = value = each.from_scale(columns[index])
+            if slopes is not None:
+                slopes[index, index] = each.slope(value)
+        for index, name, anchor in self._anchors:
+            log_factor, by_name = anchor(values, self.span)
+            factor = np.exp(-log_factor)
+            values[name] = value = values[name] * factor
+            if slopes is not None:
+                slopes[index, index] *= factor
+                for at, other in enumerate(self.names):
+                    if other in by_name:
+                        slopes[at, index] = -value * by_name[other] * slopes[at, at]
         return values
+
+    def sensitivity(self, point: Floats) -> Floats:
+        """The derivative of each free parameter (last axis) by each coordinate."""
+        matrix = np.zeros((*point.shape, point.shape[1]))
+        self.values(point, matrix)
+        return matrix
 
     def points(self, values: Mapping[str, Values], count: int) -> Floats:
         """The points, (count, starts, k), for parameters that broadcast to (count, starts)."""
@@ -94,40 +115,16 @@ class Coordinates(Generic[Formula]):
 
     def reported(self, point: Floats) -> dict[str, Floats]:
         """Every parameter for each point. One on a bound is the bound, to the last digit."""
-        params = {
-            name: np.full(len(point), np.ravel(value)) for name, value in self.values(point).items()
-        }
-        for row, index in zip(*np.nonzero(self.on_bound(point)), strict=True):
+        values, params = self.values(point), {}
+        for each in self.family.parameters:
+            if each.name in values:
+                params[each.name] = column = np.empty(len(point))
+                column[:, None] = values[each.name]
+        for place in self.on_bound(point).ravel().nonzero()[0].tolist():
+            row, index = divmod(place, len(self.names))
             name = self.names[index]
             params[name][row] = self.limits[name][int(point[row, index] > self.box.lower[index])]
-        return {
-            each.name: params[each.name] for each in self.family.parameters if each.name in params
-        }
-
-    def chain(
-        self,
-        values: Mapping[str, Values],
-        derivatives: Mapping[str, Values],
-        shape: tuple[int, ...],
-    ) -> Floats:
-        """Derivatives by the coordinates, (rows, k, n), from derivatives by the parameters."""
-        anchors = {each.name: each.anchor(values, self.span) for each in self.free if each.anchor}
-        jacobian = np.empty((shape[0], len(self.free), shape[1]))
-        for index, each in enumerate(self.free):
-            derivative, value = derivatives[each.name], values[each.name]
-            for name, (_, slopes) in anchors.items():
-                if each.name in slopes:
-                    derivative = derivative - derivatives[name] * (values[name] * slopes[each.name])
-            # On a log scale an anchor's factor cancels.
-            factor = np.exp(anchors[each.name][0]) if each.anchor and each.above != 0 else None
-            slope = each.slope(value) if factor is None else each.slope(value * factor) / factor
-            np.multiply(derivative, slope, out=jacobian[:, index])
-        return jacobian
-
-    def sensitivity(self, point: Floats) -> Floats:
-        """The derivative of each free parameter (last axis) by each coordinate."""
-        identity = dict(zip(self.names, np.eye(len(self.names)), strict=True))
-        return self.chain(self.values(point), identity, point.shape)
+        return params
 
     def evaluate(self, point: Floats, quantity: Callable[[Formula], Values]) -> Floats:
         """`quantity` of the formula at each point, as (rows, n)."""
@@ -141,13 +138,16 @@ class Coordinates(Generic[Formula]):
         analytic: Callable[[Formula], tuple[Floats, Mapping[str, Values]] | None],
     ) -> tuple[Floats, Floats]:
         """`quantity` (rows, n) and its Jacobian (rows, k, n), by differences if not analytic."""
-        values = self.values(point)
-        exact = analytic(self.family._of_arrays(values))
         count, width = point.shape
+        sensitivity = np.zeros((count, width, width))
+        exact = analytic(self.family._of_arrays(self.values(point, sensitivity)))
         if exact is not None:
             value = exact[0].reshape(-1, exact[0].shape[-1])
             value = value if len(value) == count else np.tile(value, (count, 1))
-            return value, self.chain(values, exact[1], value.shape)
+            by_parameter = np.empty((count, width, value.shape[1]))
+            for index, name in enumerate(self.names):
+                by_parameter[:, index] = exact[1][name]
+            return value, sensitivity @ by_parameter
         unit = self.box.unit
         steps = 4e-6 * np.where(np.isfinite(unit), unit, np.maximum(abs(point), 1e-3))
         shifts = np.vstack([np.zeros(width), np.eye(width), -np.eye(width)])
@@ -160,6 +160,11 @@ class Coordinates(Generic[Formula]):
             one_sided = np.where(np.isfinite(above), above - value, value - below)
             slopes = np.where(np.isfinite(slopes), slopes, one_sided)
         return value[:, 0], slopes / steps[..., None]
+
+
+def _rows_last(array: Floats) -> Floats:
+    """A view in which each entry is a column of the rows' values, or the one row's number."""
+    return array[0] if len(array) == 1 else np.moveaxis(array, 0, -1)[..., None]
 
 
 def _mapping(given: object, what: str) -> Mapping[str, Values]:

@@ -10,7 +10,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from actuarial.numerics.arrays import Flags, Floats, Ints
+from actuarial.numerics.arrays import Flags, Floats, Ints, Values
+from actuarial.numerics.small_matrices import solve, unit_diagonal
 
 Evaluation: TypeAlias = tuple[Floats, Floats, Floats]
 """Cost (rows), gradient (rows, k), and a semi-definite stand-in for the Hessian (rows, k, k)."""
@@ -56,8 +57,6 @@ class Solution(NamedTuple):
 
     @staticmethod
     def joined(parts: Sequence["Solution"]) -> "Solution":
-        if len(parts) == 1:
-            return parts[0]
         return Solution(*map(np.concatenate, zip(*parts, strict=True)))
 
     def put(self, rows: Ints | Flags, other: "Solution") -> None:
@@ -68,28 +67,29 @@ class Solution(NamedTuple):
 def gauss_newton(cost: Floats, score: Floats, weight: Floats, jacobian: Floats) -> Evaluation:
     """The gradient and Gauss–Newton curvature, from half the derivatives by each fitted value."""
     gradient = np.vecdot(jacobian, score[:, None])
-    return cost, 2 * gradient, 2 * ((jacobian * weight[:, None]) @ jacobian.mT)
+    curvature = (jacobian * weight[:, None]) @ jacobian.mT
+    return cost, gradient + gradient, curvature + curvature
 
 
 def negligible(gain: Floats, cost: Floats, size: Floats) -> Flags:
     return gain <= 1e-9 * abs(cost) + 1e-14 * size
 
 
+@np.errstate(all="ignore")
 def minimise(problem: Problem, start: Floats, data: Ints, iterations: int = 500) -> Solution:
     """Descend from each row of `start`, on the data set that `data` gives for that row."""
     finished = []
-    with np.errstate(all="ignore"):
-        search = _Search(problem, start, data)
-        for remaining in range(iterations, -1, -1):
-            going = search.newton_step()
-            count = np.count_nonzero(going)
-            if not (count and remaining):
-                break
-            if count < len(going):
-                finished.append((search.rows[~going], search.solution().take(~going)))
-                search.keep(going)
-            search.advance()
-        last = search.solution()
+    search = _Search(problem, start, data)
+    for remaining in range(iterations, -1, -1):
+        going = search.newton_step()
+        count = _count(going)
+        if not (count and remaining):
+            break
+        if count < len(search.rows):
+            finished.append((search.rows[~going], search.solution().take(~going)))
+            search.keep(going)
+        search.advance()
+    last = search.solution()
     if not finished:
         return last
     rows, parts = zip(*finished, (search.rows, last), strict=True)
@@ -97,19 +97,20 @@ def minimise(problem: Problem, start: Floats, data: Ints, iterations: int = 500)
 
 
 class _Search:
-    """The rows still going. A single fit is mostly numpy's overhead, so calls are kept few."""
+    """The rows still going.
+
+    A single fit is mostly numpy's overhead, so calls are kept few. A lone row is held without its
+    row axis, which the code below allows, since numbers are far quicker than arrays of one.
+    """
 
     def __init__(self, problem: Problem, start: Floats, data: Ints) -> None:
-        # As rows, the limits need no broadcasting against a single point.
-        problem = problem._replace(box=Box(*(each[None] for each in problem.box)))
         self.problem, self.data, self.rows = problem, data, np.arange(len(start))
+        size: Values = problem.size.take(data)
+        start, self.size = (start[0], size[0]) if len(start) == 1 else (start, size)
         self.point = np.minimum(np.maximum(start, problem.box.lower), problem.box.upper)
         self.cost, self.gradient, self.curvature = self._evaluate(self.point)
-        self.size = problem.size[data]
         self.floor = 1e-22 * self.size + 1e-280
-        self.shortfall: Floats = np.zeros(len(start))
-        self.damping: Floats = np.zeros(len(start))
-        self.idle: Floats = np.zeros(len(start))
+        self.shortfall = self.damping = self.idle = 0 * self.floor
 
     def keep(self, rows: Flags) -> None:
         for name, value in vars(self).items():
@@ -118,81 +119,89 @@ class _Search:
 
     def solution(self) -> Solution:
         converged = negligible(self.shortfall, self.cost, self.size) & (self.cost < np.inf)
-        return Solution(self.point, self.cost, self.curvature, self.shortfall, converged)
+        parts = self.point, self.cost, self.curvature, self.shortfall, converged
+        return Solution._make(parts if self.point.ndim > 1 else [each[None] for each in parts])
 
     def newton_step(self) -> Flags:
         """Find the full Newton step, and say in which rows it is worth taking."""
         box, point = self.problem.box, self.point
         tolerance = self.problem.tolerance * abs(self.cost) + self.floor
-        self.free = np.where(self.gradient > 0, point > box.lower, point < box.upper)
+        self.free = point != np.where(self.gradient > 0.0, box.lower, box.upper)
         # With this ridge, a coordinate that has run off to where it no longer matters is at rest.
-        self.ridge = tolerance[:, None] / (1 + point * point)
+        self.ridge = (tolerance / (1.0 + point * point).T).T
         self.step = _solve(self.curvature, self.ridge, self.gradient, self.free)
-        last, self.shortfall = self.shortfall, -0.5 * np.vecdot(self.gradient, self.step)
-        going: Flags = (self.shortfall > tolerance) & (self.idle < _IDLE_STEPS)
-        nearly = self.shortfall < np.minimum(_LAST_STEP * tolerance, 0.01 * last)
-        if np.count_nonzero(nearly):
-            going[self._finish(nearly)] = False
-        return going
+        last, shortfall = self.shortfall, -0.5 * np.vecdot(self.gradient, self.step)
+        self.shortfall = shortfall
+        going: Flags = (shortfall > tolerance) & (self.idle < _IDLE_STEPS)
+        nearly = (shortfall < _LAST_STEP * tolerance) & (shortfall < 0.01 * last)
+        return going & ~self._finish(nearly) if _count(nearly) else going
 
     def _finish(self, rows: Flags) -> Flags:
         """Take a last, tiny step unchecked, in rows that pass the test and are closing in fast."""
         box, trial = self.problem.box, self.point + self.step
         safe = (abs(self.step) < 1e-4) & (trial >= box.lower) & (trial <= box.upper)
-        rows &= np.logical_and.reduce(safe, axis=1) & self.problem.smooth
-        self.point = np.where(rows[:, None], trial, self.point)
-        self.cost = self.cost - self.shortfall * rows
-        return rows
+        done: Flags = rows & np.logical_and.reduce(safe, axis=-1) & self.problem.smooth
+        self.point = np.where(done[..., None], trial, self.point)
+        self.cost = self.cost - self.shortfall * done
+        return done
 
     def advance(self) -> None:
         """Try the step, damped and kept in the box, and adjust the damping by how it went."""
         box, gradient, curvature = self.problem.box, self.gradient, self.curvature
         step, ridge = self.step, self.ridge
-        if np.count_nonzero(self.damping):
+        if _count(self.damping > 0):
             # The second term restrains a coordinate that matters little here but may elsewhere.
-            stiffness = curvature.diagonal(0, 1, 2) + abs(self.cost)[:, None] / box.unit**2
-            ridge = ridge + self.damping[:, None] * stiffness
+            stiffness = _diagonal(curvature) + abs(self.cost)[..., None] / box.unit**2
+            ridge = ridge + self.damping[..., None] * stiffness
             step = _solve(curvature, ridge, gradient, self.free)
         trial = _keep_inside(box, self.point, step, gradient, curvature, ridge, self.free)
         step = trial - self.point
-        promised = abs(np.vecdot(step, gradient + 0.5 * np.vecdot(curvature, step[:, None])))
-        new = self._evaluate(trial)
-        gained, noise = self.cost - new[0], 1e-15 * self.size + 1e-14 * abs(self.cost)
-        if np.count_nonzero(gained > 0.75 * promised + noise) == len(gained):
+        bend = np.vecdot(curvature, step[..., None, :])
+        promised = abs(np.vecdot(step, gradient) + 0.5 * np.vecdot(step, bend))
+        new = (trial, *self._evaluate(trial))
+        gained, noise = self.cost - new[1], 1e-15 * self.size + 1e-14 * abs(self.cost)
+        if _count(gained > 0.75 * promised + noise) == len(self.rows):
             self.idle, self.damping = 0 * self.idle, self.damping / 5
         else:
-            self.idle = np.where(gained > noise, 0, self.idle + 1)
-            self.damping = _next_damping(
-                self.damping, (gained + noise) / (promised + noise), self.idle
-            )
-            worse = ~(gained >= -noise)
-            current = self.point, self.cost, gradient, curvature
-            for fresh, old in zip((trial, *new), current, strict=True):
-                fresh[worse] = old[worse]
-        self.point, (self.cost, self.gradient, self.curvature) = trial, new
+            self.idle = np.where(gained > noise, 0, self.idle + 1)[()]
+            ratio = (gained + noise) / (promised + noise)
+            self.damping = _next_damping(self.damping, ratio, self.idle)[()]
+            new = _chosen(gained >= -noise, new, (self.point, self.cost, gradient, curvature))
+        self.point, self.cost, self.gradient, self.curvature = new
 
     def _evaluate(self, point: Floats) -> Evaluation:
         """An impossible point has infinite cost and no slope."""
-        cost, gradient, curvature = self.problem.evaluate(point, self.data)
-        possible = np.isfinite(cost + np.vecdot(gradient, curvature.diagonal(0, 1, 2)))
-        if np.count_nonzero(possible) < len(possible):
-            cost[~possible], gradient[~possible], curvature[~possible] = np.inf, 0.0, 0.0
-        return cost, gradient, curvature
+        if point.ndim > 1:
+            cost, gradient, curvature = self.problem.evaluate(point, self.data)
+        else:
+            cost, gradient, curvature = self.problem.evaluate(point[None], self.data)
+            cost, gradient, curvature = cost[0], gradient[0], curvature[0]
+        possible = abs(cost + np.vecdot(gradient, _diagonal(curvature))) < np.inf
+        if _count(possible) == len(self.rows):
+            return cost, gradient, curvature
+        found: Evaluation = _chosen(possible, (cost, gradient, curvature), (np.inf, 0.0, 0.0))
+        return found
 
 
-def unit_diagonal(matrix: Floats, scale: Floats, diagonal: float = 1.0) -> Floats:
-    """Each matrix with its rows and columns scaled, and its diagonal then set."""
-    scaled = np.multiply(matrix, scale[:, :, None] * scale[:, None], order="C")
-    scaled.reshape(len(scale), -1)[:, :: scale.shape[1] + 1] = diagonal
-    return scaled
+def _count(flags: Flags) -> int:
+    return int(np.count_nonzero(flags) if flags.ndim else flags)
+
+
+def _diagonal(matrix: Floats) -> Floats:
+    return matrix.diagonal(0, -2, -1)
+
+
+def _chosen(rows: Flags, these: Sequence[Floats], others: Sequence[Values]) -> Values:
+    """Each of `these` arrays in those rows, and its fellow in the others."""
+    pairs = zip(these, others, strict=True)
+    return tuple(np.where(rows, this.T, np.transpose(other)).T[()] for this, other in pairs)
 
 
 def _solve(curvature: Floats, ridge: Floats, gradient: Floats, free: Flags) -> Floats:
     """The Newton step in the free coordinates, scaled so that the solution never fails."""
-    scale = free / np.sqrt(curvature.diagonal(0, 1, 2) + ridge)
+    scale = free / np.sqrt(_diagonal(curvature) + ridge)
     matrix = unit_diagonal(curvature, scale, 1 + 1e-14)
-    step: Floats = np.linalg.solve(matrix, (gradient * scale)[..., None])[..., 0] * -scale
-    return step
+    return -scale * solve(matrix, gradient * scale)
 
 
 def _keep_inside(
@@ -208,19 +217,21 @@ def _keep_inside(
 
     Merely clipping a step ruins it when the coordinates are correlated.
     """
-    reach = _LONGEST_STEP * box.unit
+    reach, trial = _LONGEST_STEP * box.unit, point + step
+    if not np.count_nonzero((abs(step) > reach) | (trial < box.lower) | (trial > box.upper)):
+        return trial
     lower, upper = np.maximum(box.lower, point - reach), np.minimum(box.upper, point + reach)
-    trial = point + step
-    for _ in range(point.shape[1]):
+    for _ in range(point.shape[-1]):
         inside = np.minimum(np.maximum(trial, lower), upper)
         out = inside != trial
         if not np.count_nonzero(out):
             break
         share = np.where(out, (inside - point) / (trial - point), np.inf)
-        first = out & (share == share.min(axis=1, keepdims=True))
+        first = out & (share == share.min(axis=-1, keepdims=True))
         free = free & ~first
         pinned = np.where(free, 0.0, inside - point)
-        step = _solve(curvature, ridge, gradient + np.vecdot(curvature, pinned[:, None]), free)
+        pull = gradient + np.vecdot(curvature, pinned[..., None, :])
+        step = _solve(curvature, ridge, pull, free)
         trial = np.where(free, point + step, inside)
     return trial
 

@@ -17,14 +17,10 @@ _ROWS_AT_ONCE = 512
 
 def best_of(problem: Problem, starts: Floats, data: Ints) -> Solution:
     """For each data set, the best end point from its starts, (sets, starts, k). NaN is no start."""
-    parts = [
-        _best_of(problem, starts[part], data[part])
-        for part in chunks(len(data), _ROWS_AT_ONCE // starts.shape[1])
-    ]
-    return Solution.joined(parts)
-
-
-def _best_of(problem: Problem, starts: Floats, data: Ints) -> Solution:
+    at_once = max(_ROWS_AT_ONCE // starts.shape[1], 1)
+    if len(data) > at_once:
+        parts = chunks(len(data), at_once)
+        return Solution.joined([best_of(problem, starts[part], data[part]) for part in parts])
     if starts.shape[1] == 1:
         return minimise(problem, starts[:, 0], data)
     wanted = np.isnan(starts).sum(axis=2) == 0

@@ -48,7 +48,7 @@ class CashFlows(NamedTuple):
     """The part of both that goes to a life at an extrapolated age."""
 
 
-def dates_that_count(lives: Ages, m: float, net_force: float) -> Ints:
+def _dates_that_count(lives: Ages, m: float, net_force: float) -> Ints:
     """For each life, how many payment dates pass before nothing more is worth counting."""
     oldest = np.zeros(len(lives.models))
     np.maximum.at(oldest, lives.which, lives.ages)
@@ -72,7 +72,7 @@ class Pensions:
     ) -> None:
         net_force = interest.least - math.log1p(schedule.increase.max())
         lives = [first] if second is None else [first, second]
-        counted = [dates_that_count(each, m, net_force) for each in lives]
+        counted = [_dates_that_count(each, m, net_force) for each in lives]
         lengths = np.minimum(reduce(np.maximum, counted, schedule.unsure), schedule.stop)
         count = max(int(lengths.max()), 1)
         if count > MOST_DATES:
