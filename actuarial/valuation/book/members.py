@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from actuarial.data import Provenance
 from actuarial.errors import AgeError
-from actuarial.messages import either
+from actuarial.messages import either, first_few
 from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.survival import SurvivalModel
 from actuarial.valuation.discounting.portfolio import distinct_rows
@@ -54,12 +54,11 @@ class Members:
 
     def listed(self, positions: Ints, ages: Floats) -> str:
         """Such as "row 7 (A102, aged 111.2), row 9 (A104, aged 12)"."""
-        some = [
+        some = (
             f"row {self.rows[at]} ({'' if self.ids is None else f'{self.ids[at]}, '}aged {age:.4g})"
-            for at, age in zip(positions[:_MOST_LISTED], ages, strict=False)
-        ]
-        more = len(positions) - len(some)
-        return ", ".join(some) + f" and {more:,} more" * bool(more)
+            for at, age in zip(positions, ages, strict=False)
+        )
+        return first_few(some, len(positions), _MOST_LISTED)
 
 
 class BookLives(NamedTuple):
@@ -78,14 +77,14 @@ class BookLives(NamedTuple):
         """So much older, but kept within their tables."""
 
         def moved(lives: Ages) -> Ages:
-            first, end = age_limits(lives)
+            first, end = _age_limits(lives)
             ages = np.where(lives.ages + years < end, lives.ages + years, end - 0.5 / m)
             return lives._replace(ages=np.maximum(ages, first))
 
         return BookLives(moved(self.members), moved(self.spouses), self.married)
 
 
-def age_limits(lives: Ages) -> tuple[Floats, Floats]:
+def _age_limits(lives: Ages) -> tuple[Floats, Floats]:
     """The first age and the end age of each life's model."""
     first, end = np.transpose([(model.first_age, model.end_age) for model in lives.models])
     return first.take(lives.which), end.take(lives.which)
@@ -107,7 +106,7 @@ def on_mortality(members: Members, mortality: Sequence[Mortality]) -> tuple[Book
             raise AgeError(f"{members.name}, {listed}: " + str(error)) from None
     lives, is_member = Ages(models, which, age), np.zeros(len(age), dtype=bool)
     is_member[: len(members.rows)] = True
-    first, end = age_limits(lives)
+    first, end = _age_limits(lives)
     closed = np.array([model.closed for model in models])[which]
     dead = ~is_member & closed & (age >= end)
     _refuse_outside(members, lives, owners, is_member, ((age < first) | (age >= end)) & ~dead)
