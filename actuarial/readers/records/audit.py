@@ -150,7 +150,7 @@ class Audit:
         if count and not (may_drop and self.sound[key]):
             drop = (
                 ""
-                if may_drop
+                if may_drop or not self.sound[key]
                 else advise(", or leave them out with {drop_invalid}", drop_invalid=True)
             )
             raise DataError(f"{self.where(key)} has {rows} Correct them" + drop + ".")
