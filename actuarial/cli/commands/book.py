@@ -1,5 +1,6 @@
 """`book`."""
 
+import re
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -22,13 +23,27 @@ from actuarial.readers.records.members.valuing import value_members
 from actuarial.reporting.views.valuation.book import BookView
 from actuarial.valuation.mortality import Mortality
 
+_LABELLED = re.compile(r"\s*(.+?)\s*=\s*([-+]?[\d.]+(?:e-?\d+)?%?)\s*(?:,(?!\d+%?(?:,|$))|$)")
+"""One LABEL=RATE of a list. A label may have commas of its own."""
+
 
 @dataclass(frozen=True)
 class Benefits:
     heading = "The pensions: a figure for all, or a column's heading"
-    pension: Annotated[str | None, option("NAME", "The pension a year.")] = None
-    increase: Annotated[str | None, option("RATE|NAME", "The yearly rise, such as 2.5%.")] = None
+    pension: Annotated[
+        list[str] | None, option("NAME", "The pension a year. Repeat it to add up columns.")
+    ] = None
+    pension_per: Annotated[
+        str | None, option("PERIOD|NAME", "What the amounts are for: year, month, week and so on.")
+    ] = None
+    increase: Annotated[
+        list[str] | None,
+        option("RATE|NAME", "The yearly rise, such as 2.5%, or one for each label: CPI=2%,RPI=3%."),
+    ] = None
     guarantee: Annotated[str | None, option("YEARS|NAME", "The years still guaranteed.")] = None
+    guarantee_term: Annotated[
+        str | None, option("YEARS|NAME", "The years guaranteed from the pension's start.")
+    ] = None
     spouse: Annotated[str | None, option("SHARE|NAME", "The spouse's share, such as 50%.")] = None
     spouse_age_gap: Annotated[
         str | None, option("YEARS|NAME", "How much older the man is. [default: 3]")
@@ -37,7 +52,13 @@ class Benefits:
     retirement_age: Annotated[str | None, option("AGE|NAME", "The age at which it starts.")] = None
 
     def given(self) -> dict[str, Any]:
-        return {name: _number_or_heading(text) for name, text in asdict(self).items() if text}
+        texts = {name: text for name, text in asdict(self).items() if isinstance(text, str)}
+        given: dict[str, Any] = {k: _number_or_heading(text) for k, text in texts.items() if text}
+        if self.pension_per:
+            given["pension_per"] = self.pension_per
+        if pensions := [_number_or_heading(text) for text in self.pension or () if text]:
+            given["pension"] = pensions if len(pensions) > 1 else pensions[0]
+        return given | _increases([text for text in self.increase or () if text])
 
 
 @dataclass(frozen=True)
@@ -50,6 +71,10 @@ class Reading:
     married: Annotated[str | None, option("NAME", "The column of who has a spouse.")] = None
     spouse_birth: Annotated[str | None, option("NAME", "The column of spouses' births.")] = None
     spouse_age: Annotated[str | None, option("NAME", "The column of spouses' ages.")] = None
+    spouse_death: Annotated[str | None, option("NAME", "The column of spouses' deaths.")] = None
+    increase_column: Annotated[
+        str | None, option("NAME", "The column of increases' labels, such as CPI.")
+    ] = None
     retirement_date: Annotated[str | None, option("NAME", "The column of starting dates.")] = None
     sheet: Sheet = None
     sex: Annotated[str | None, option("WHICH", "Value only the male or female members.")] = None
@@ -149,6 +174,24 @@ def book(
         members, tables.load(), interest_from(interest), date=date, m=payments, **given
     )
     output.send(assumptions.recorded(BookView(valued, cash_flows=cash_flows)))
+
+
+def _increases(texts: list[str]) -> dict[str, Any]:
+    """A rate or a heading, or else rates by label, with the heading of their column if given."""
+    labelled, others = [], []
+    for text in texts:
+        if _LABELLED.sub("", text):
+            others.append(_number_or_heading(text))
+        else:
+            labelled += _LABELLED.findall(text)
+    if not labelled:
+        return {"increase": others[-1]} if others else {}
+    rates = {label: number(rate, "--increase") for label, rate in labelled}
+    if any(rates[label] != number(rate, "--increase") for label, rate in labelled):
+        raise ArgumentError("--increase gives a label two rates. Keep one.")
+    if not all(isinstance(each, str) for each in others):
+        raise ArgumentError("Give --increase one rate for all, or a rate for each label, not both.")
+    return {"increase": rates} | ({"increase_column": others[-1]} if others else {})
 
 
 def _number_or_heading(text: str) -> float | str:

@@ -57,6 +57,16 @@ def parse_date(text: str) -> tuple[float, float]:
     )
 
 
+def with_century(text: str, century: int) -> str:
+    """A date that ends in a two-digit year, with that year in full.
+
+    >>> with_century("16-Nov-48", 1900), with_century("1/2/08 00:00", 2000)
+    ('16-nov-1948', '1/2/2008')
+    """
+    bare = _TIME.sub("", unaccented(text).lower())
+    return re.sub(r"(?<!\d)\d\d(?=\D*$)", lambda year: str(century + int(year[0])), bare)
+
+
 def _from_parts(parts: list[str]) -> tuple[float, float]:
     numbers = [part for part in parts if part.isdigit()]
     if len(parts) != 3 or len(numbers) < 2 or max(map(len, numbers)) > 4:

@@ -185,8 +185,11 @@ class Dates:
         for text in other._proofs.values():
             self._note(text)
 
+    def _parse(self, text: str) -> tuple[float, float]:
+        return parse_date(text)
+
     def _note(self, text: str) -> tuple[float, float]:
-        by_day, by_month = parse_date(text)
+        by_day, by_month = self._parse(text)
         if math.isfinite(by_day) != math.isfinite(by_month):
             self._proofs.setdefault(math.isfinite(by_day), text)
             if self.dayfirst is None:

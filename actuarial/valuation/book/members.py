@@ -51,6 +51,9 @@ class Members:
     provenance: Provenance
     readings: tuple[tuple[str, str], ...]
     """Where each of these came from, in words."""
+    currency: str = ""
+    unused: tuple[str, ...] = ()
+    """The file's other columns."""
 
     def listed(self, positions: Ints, ages: Floats) -> str:
         """Such as "row 7 (A102, aged 111.2), row 9 (A104, aged 12)"."""

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from actuarial.errors import ArgumentError, OpenEndError
 from actuarial.extrapolation import MATERIAL_SHARE, Extrapolated, percent
 from actuarial.messages import either
-from actuarial.numerics.arrays import Floats, frozen
+from actuarial.numerics.arrays import AGE_SLACK, Floats, frozen
 from actuarial.survival.open_end import where_ends_are_negligible
 from actuarial.valuation.adjustments import scale_mortality
 from actuarial.valuation.book.limits import total_limits
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 _NEGLIGIBLE_YEAR = 1e-15
 """A law never quite ends, so the last years are left out once they are this share of the total."""
 _SMALL_YEAR = 0.002
+_BAND_YEARS = 10
 
 
 @frozen_result
@@ -92,6 +93,40 @@ class Book(Viewable):
         return float(self._factors[1] @ self._payments.members.pension)
 
     @property
+    def totals_by_sex(self) -> Mapping[str, float]:
+        """The total by the member's sex, spouses' pensions included. Empty if it is not given."""
+        members = self._payments.members
+        totals = np.bincount(members.people.sex, self._values, len(SEXES))
+        return dict(zip(SEXES, totals.tolist(), strict=True)) if members.sexed else {}
+
+    @property
+    def by_age(self) -> pd.DataFrame:
+        """The `members`, their `pensions` and their `value` in each ten years of age that has any.
+
+        If the file gives sexes, `male` and `female` split the value by the member's.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(dict(self.by_age_columns)).set_index("ages")
+
+    @cached_property
+    def by_age_columns(self) -> Mapping[str, NDArray[Any]]:
+        """The columns of `by_age`, and `ages`, as arrays."""
+        members, values = self._payments.members, self._values
+        bands = ((members.people.age + AGE_SLACK) // _BAND_YEARS).astype(np.intp)
+        summed, filled = partial(np.bincount, bands), np.flatnonzero(np.bincount(bands))
+        sums = {"members": summed(), "pensions": summed(members.pension)}
+        for at, sex in enumerate(SEXES if members.sexed else ()):
+            sums[sex] = summed(values * (members.people.sex == at))
+        sums["value"] = summed(values)
+        labels = [f"{age} to {age + _BAND_YEARS - 1}" for age in _BAND_YEARS * filled]
+        columns = {"ages": np.array(labels, dtype=object)}
+        columns |= {name: each[filled] for name, each in sums.items()}
+        for each in columns.values():
+            each.flags.writeable = False
+        return MappingProxyType(columns)
+
+    @property
     def members(self) -> pd.DataFrame:
         """A row for each member, in the file's order: what was read, and the `value`.
 
@@ -117,7 +152,7 @@ class Book(Viewable):
             "spouse": members.spouse,
             "spouse_age": np.where(members.spouse > 0, members.spouses.age, np.nan),
             "spouse_value": members.pension * self._factors[1],
-            "value": members.pension * self._factors.sum(axis=0),
+            "value": self._values,
         }
         arrays = {name: each for name, each in columns.items() if each is not None}
         for each in arrays.values():
@@ -152,6 +187,20 @@ class Book(Viewable):
         }
         last = np.flatnonzero(worth > _NEGLIGIBLE_YEAR * self.total).max(initial=0)
         return MappingProxyType({name: frozen(each[: last + 1]) for name, each in columns.items()})
+
+    def cash_flows_down_to(self, least: float) -> Mapping[str, NDArray[Any]]:
+        """`cash_flow_columns`, with the years that are each worth under `least` at the end added
+        to the one before, so that the present values still add up to the total.
+        """
+        flows = self.cash_flow_columns
+        size = np.minimum(flows["payments"], flows["present_value"])
+        last = np.flatnonzero(size >= min(least, size.max()))[-1]
+        columns = {name: each[: last + 1].copy() for name, each in flows.items()}
+        for name in ("members", "spouses", "payments", "present_value"):
+            columns[name][last] = flows[name][last:].sum()
+        if paid := columns["payments"][last]:
+            columns["discount"][last] = columns["present_value"][last] / paid
+        return columns
 
     @property
     def main_years(self) -> int:
@@ -214,7 +263,7 @@ class Book(Viewable):
         if not self._runs:
             return 0.0
         lives, early = self._payments.continued().lives.members, 0.0
-        values = self._factors.sum(axis=0) * self._payments.members.pension
+        values = self._values
         for model, rows in lives.by_model():
             stops = [run.stop for run in model._extrapolated() if run.start == -math.inf]
             young = rows[lives.ages[rows] < max(stops, default=0.0)]
@@ -265,12 +314,26 @@ class Book(Viewable):
         return dict(self._payments.members.readings)
 
     @property
+    def unused_columns(self) -> tuple[str, ...]:
+        """The columns of the file that played no part."""
+        return self._payments.members.unused
+
+    @property
+    def currency(self) -> str:
+        """The sign or code of the amounts, as the file writes it, or "" if it has none."""
+        return self._payments.members.currency
+
+    @property
     def files(self) -> tuple[Path, ...]:
         """The files that were read."""
         sources = [self._payments.members.provenance]
         sources += [each.provenance for each in self._mortality]
         sources.append(provenance_of(self.interest))
         return tuple(dict.fromkeys(path for each in sources for path in each.files))
+
+    @property
+    def _values(self) -> Floats:
+        return np.asarray(self._payments.members.pension * self._factors.sum(axis=0))
 
     @cached_property
     def _flows(self) -> CashFlows:

@@ -1,7 +1,5 @@
 """What a file says of who is being paid, beyond the terms of each pension."""
 
-import math
-import re
 from collections import Counter
 from collections.abc import Collection
 
@@ -10,12 +8,9 @@ import numpy as np
 from actuarial.messages import options
 from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.readers.advice import flag
-from actuarial.readers.parsing.dates import is_date, parse_date
-from actuarial.readers.parsing.numbers import is_number
-from actuarial.readers.parsing.vocabulary import fold
 from actuarial.readers.records import Chunk, Fault, Records
 from actuarial.readers.records.fields import Lookup
-from actuarial.readers.records.members.terms import MEMBER_WORDS
+from actuarial.readers.records.members.terms import MEMBER_WORDS, named_in
 from actuarial.valuation.book.members import counted
 
 _STATUSES = ("", *MEMBER_WORDS.patterns["status"])
@@ -28,8 +23,7 @@ def status_of(text: str) -> str:
     >>> [status_of(text) for text in ("Deferred pensioner", "Widow of deceased", "Transfer in")]
     ['deferred', 'paid', '']
     """
-    folded, patterns = fold(text), MEMBER_WORDS.patterns["status"]
-    return next((name for name, each in patterns.items() if re.search(rf"\b{each}\b", folded)), "")
+    return named_in(text, "status")
 
 
 class Statuses:
@@ -116,39 +110,4 @@ class Statuses:
             f"{' and others' * (count > _ROWS_LISTED)}."
             for reason, count in self._counts.items()
             if count
-        ]
-
-
-class FutureDates:
-    """Unused columns of dates, which may be when pensions start if some are after `day`."""
-
-    def __init__(self, records: Records, used: Collection[int | None], day: float | None) -> None:
-        self._records, self._day = records, math.inf if day is None else day
-        unused = (at for at in range(len(records.headings)) if at not in used)
-        self._columns = [at for at in unused if day is not None and self._holds_dates(at)]
-        self._days = Lookup(self._earliest)
-        self._counts: Counter[int] = Counter()
-
-    def _holds_dates(self, column: int) -> bool:
-        sample = self._records.sample(column)[:_SAMPLED]
-        headed = self._records.mentions(column, "date")
-        dates = sum(is_date(text) and (headed or not is_number(text)) for text in sample)
-        return 2 * dates > len(sample) or (headed and not sample)
-
-    @staticmethod
-    def _earliest(text: str) -> float:
-        return min(filter(math.isfinite, parse_date(text)), default=math.nan)
-
-    def note(self, chunk: Chunk, in_payment: Ints) -> None:
-        for at in self._columns:
-            self._counts[at] += int((self._days(chunk.texts(at)[in_payment]) > self._day).sum())
-
-    def warnings(self) -> list[str]:
-        return [
-            f'The column "{name}" is not used, and has dates after the valuation date for '
-            f"{counted(count, 'member')} valued as in payment. If pensions start on those dates, "
-            "the liability is too high: give " + options(retirement_date=name) + "."
-            for at, count in self._counts.items()
-            if count
-            for name in [self._records.name(at)]
         ]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -21,7 +22,23 @@ from actuarial.valuation.arguments import GREATEST_INCREASE, LONGEST_GUARANTEE
 
 MEMBER_WORDS = RECORD_WORDS.extended(Path(__file__).with_name("vocabulary.toml"))
 OLDEST_MEMBER = 130.0
-_A_YEAR = {"month": 12.0, "week": 365.25 / 7, "quarter": 4.0}
+A_YEAR = {"year": 1.0, "half-year": 2.0, "quarter": 4.0, "month": 12.0}
+A_YEAR |= {"four-weeks": 365.25 / 28, "fortnight": 365.25 / 14, "week": 365.25 / 7}
+"""How many of each period there are in a year."""
+
+
+def named_in(text: str, section: str) -> str:
+    """The first list in a section of the vocabulary that has words anywhere in a text, or ""."""
+    folded, patterns = fold(text), MEMBER_WORDS.patterns[section]
+    return next((name for name, each in patterns.items() if re.search(rf"\b{each}\b", folded)), "")
+
+
+def heading_says(heading: str, name: str) -> bool:
+    return re.search(rf"\b{MEMBER_WORDS.patterns['says'][name]}\b", fold(heading)) is not None
+
+
+def amount_for(period: str) -> str:
+    return "the amount " + ("every four weeks" if period == "four-weeks" else f"a {period}")
 
 
 class Term(NamedTuple):
@@ -43,11 +60,13 @@ class Term(NamedTuple):
 _NEXT_ABOVE_1 = math.nextafter(1, 2)
 PENSION = Term("pension", "pension", 0, 1e12, math.nan)
 AGE = Term("age", "age", 0, OLDEST_MEMBER, math.nan)
+INCREASE = Term("increase", "increase", -GREATEST_INCREASE, GREATEST_INCREASE, 0, 0.2)
+GUARANTEE = Term("guarantee", "guarantee", 0, LONGEST_GUARANTEE)
 OPTIONAL = (
     Term("defer", "deferment", 0, 100, math.nan),
     Term("retirement_age", "retirement age", 0, OLDEST_MEMBER, math.nan),
-    Term("increase", "increase", -GREATEST_INCREASE, GREATEST_INCREASE, 0, 0.2),
-    Term("guarantee", "guarantee", 0, LONGEST_GUARANTEE),
+    INCREASE,
+    GUARANTEE,
     Term("spouse", "spouse's share", 0, 1, 0, _NEXT_ABOVE_1),
     Term("spouse_age", "spouse's age", 0, OLDEST_MEMBER, math.nan),
     Term("spouse_age_gap", "age gap", -80, 80, 3),
@@ -102,25 +121,36 @@ class Married:
 
 
 class InColumn:
-    """A column, in the unit that its heading and its first figures show."""
+    """A column, in the unit that its heading and its first figures show.
 
-    def __init__(self, term: Term, records: Records, column: int) -> None:
+    `per` is the reading of an amount whose heading gives no period. `codes` are not figures.
+    """
+
+    def __init__(
+        self,
+        term: Term,
+        records: Records,
+        column: int,
+        per: str = "",
+        codes: Collection[str] = (),
+    ) -> None:
         self.term, self.column, self._name = term, column, records.name(column)
-        figures = (abs(read_number(text)) for text in records.sample(column))
+        figures = (abs(read_number(text)) for text in records.sample(column) if text not in codes)
         greatest = max((each for each in figures if each < UNREADABLE), default=0.0)
-        heading = fold(records.headings[column])
         priced = (split_currency(text)[1] for text in records.sample(column))
         self.amounts = term.option == "spouse" and (greatest > 100 or any(priced))
         """Whether the spouse's pension is given itself, and not as a share."""
         self._numbers = Numbers(records, column, small=term is not PENSION and not self.amounts)
         self._percent = not self.amounts and greatest >= (term.percent_from or math.inf)
         self._scale, self._unit = 1.0, ""
+        self.period = ""
+        """The period that the heading of an amount gives, if any."""
         if self._percent:
             self._unit = ", in percent"
         elif term is PENSION or self.amounts:
-            periods = MEMBER_WORDS.patterns["period"]
-            period = next((p for p in periods if re.search(rf"\b{periods[p]}\b", heading)), "year")
-            self._scale, self._unit = _A_YEAR.get(period, 1.0), f", taken as the amount a {period}"
+            self.period = named_in(records.headings[column], "period")
+            taken = per if per and not self.period else amount_for(self.period or "year")
+            self._scale, self._unit = A_YEAR[self.period or "year"], f", taken as {taken}"
         elif records.mentions(column, "months"):
             self._scale, self._unit = 1 / 12, ", in months"
 
@@ -129,7 +159,10 @@ class InColumn:
         return f'column "{self._name}"{self._unit}'
 
     def read(self, chunk: Chunk) -> tuple[Floats, list[Fault]]:
-        term, figures = self.term, self._numbers(chunk)
+        return self._checked(self._numbers(chunk))
+
+    def _checked(self, figures: Floats) -> tuple[Floats, list[Fault]]:
+        term = self.term
         values = figures / 100 if self._percent else figures * self._scale
         limits = PENSION if self.amounts else term
         faults = {
@@ -145,3 +178,22 @@ class InColumn:
             for reason, rows in faults.items()
         ]
         return np.where(np.isnan(values), term.default, values), listed
+
+
+class Tranches:
+    """Columns that add up to the pension. A blank is 0, unless all are blank."""
+
+    term, amounts = PENSION, False
+
+    def __init__(self, parts: Sequence[InColumn]) -> None:
+        self.parts, self.column = parts, parts[0].column
+
+    @property
+    def reading(self) -> str:
+        return "; plus ".join(each.reading for each in self.parts)
+
+    def read(self, chunk: Chunk) -> tuple[Floats, list[Fault]]:
+        amounts, faults = zip(*(each.read(chunk) for each in self.parts), strict=True)
+        with np.errstate(invalid="ignore"):
+            total = np.where(np.isnan(amounts).all(axis=0), np.nan, np.nansum(amounts, axis=0))
+        return total, [fault for some in faults for fault in some]

@@ -2,13 +2,14 @@
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from actuarial.errors import ArgumentError, unknown_name
 from actuarial.extrapolation import MATERIAL_SHARE, called_by_user, warn_of_share
 from actuarial.messages import either, options
+from actuarial.readers.advice import advise
 from actuarial.readers.formats.document import Source
 from actuarial.readers.mortality import as_mortality
 from actuarial.readers.parsing.dates import iso, parse_date
@@ -33,17 +34,21 @@ def value_members(
     *,
     date: str | datetime.date | None = None,
     m: int = 1,
-    increase: float | str | None = None,
+    increase: float | str | Mapping[str, float] | None = None,
+    increase_column: str | None = None,
     guarantee: float | str | None = None,
+    guarantee_term: float | str | None = None,
     spouse: float | str | None = None,
     spouse_age_gap: float | str | None = None,
     married: str | None = None,
     spouse_age: str | None = None,
     spouse_birth: str | None = None,
+    spouse_death: str | None = None,
     defer: float | str | None = None,
     retirement_age: float | str | None = None,
     retirement_date: str | None = None,
-    pension: float | str | None = None,
+    pension: float | str | Sequence[str] | None = None,
+    pension_per: str | None = None,
     birth: str | None = None,
     age: str | None = None,
     sex_column: str | None = None,
@@ -68,10 +73,15 @@ def value_members(
         The valuation date, which dates of birth and a surface need.
     m : int, default 1
         The number of payments a year.
-    increase : float or str, optional
-        The rise on each anniversary of `date`, in a deferment too: 0.025 for 2.5%.
+    increase : float, str or dict, optional
+        The rise on each anniversary of `date`, in a deferment too: 0.025 for 2.5%. A dict gives
+        a rate for each label in the column of increases, as in `{"CPI": 0.025, "RPI": 0.03}`.
+    increase_column : str, optional
+        The column that holds those labels, if its heading is not a usual one.
     guarantee : float or str, optional
         The years still guaranteed. A deferred pension's run from its start, if that is reached.
+    guarantee_term : float or str, optional
+        In place of `guarantee`, the years guaranteed from each pension's start, past or future.
     spouse : float or str, optional
         The share that is paid while a spouse of the other sex lives, once the member has died and
         the guarantee has run out. A column may hold the spouse's pension itself.
@@ -81,12 +91,17 @@ def value_members(
         The column that says who has a spouse, as yes and no or 1 and 0.
     spouse_age, spouse_birth : str, optional
         The column of spouses' ages, or of their dates of birth.
+    spouse_death : str, optional
+        The column of spouses' deaths, as dates or as yes and no. One who has died is not valued.
     defer, retirement_age : float or str, optional
         The years until the pension starts, or the age at which it does.
     retirement_date : str, optional
         The column of dates on which pensions start. One that has passed is in payment.
-    pension : float or str, optional
-        The column of pensions, at today's amounts.
+    pension : float, str or list of str, optional
+        The column of pensions, at today's amounts, or several columns to add up.
+    pension_per : str, optional
+        The period that the amounts are for, if their heading does not say: "year", "half-year",
+        "quarter", "month", "four-weeks", "fortnight" or "week", or a column of frequencies.
     birth, age, sex_column, id : str, optional
         The columns of dates of birth, exact ages, sexes and references.
     **selectors
@@ -115,21 +130,26 @@ def value_members(
             raise unknown_name("option", name, [*_SELECTORS, *(value_members.__kwdefaults__ or ())])
     given = {
         "increase": increase,
+        "increase_column": increase_column,
         "guarantee": guarantee,
+        "guarantee_term": guarantee_term,
         "spouse": spouse,
         "spouse_age_gap": spouse_age_gap,
         "married": married,
         "spouse_age": spouse_age,
         "spouse_birth": spouse_birth,
+        "spouse_death": spouse_death,
         "defer": defer,
         "retirement_age": retirement_age,
         "retirement_date": retirement_date,
-        "pension": pension,
+        "pension": list(pension) if isinstance(pension, list | tuple) else pension,
+        "pension_per": pension_per,
         "birth": birth,
         "age": age,
         "sex_column": sex_column,
         "id": id,
     }
+    _require_consistent(given)
     rates, day = _by_sex(mortality), _valuation_day(date)
     interest, payments = checked_interest(interest), payments_a_year(m)
     if payments > _MOST_PAYMENTS:
@@ -148,6 +168,26 @@ def value_members(
     if called_by_user() and book.extrapolated_share >= MATERIAL_SHARE:
         warn_of_share(book.extrapolated_share, "the liability", book.extrapolated_from)
     return book
+
+
+def _require_consistent(given: Mapping[str, Any]) -> None:
+    if given["guarantee"] is not None and given["guarantee_term"] is not None:
+        raise ArgumentError(
+            advise(
+                "Give {guarantee} for the years still to run, or {guarantee_term} for the years "
+                "from each pension's start, but not both."
+            )
+        )
+    if given["increase_column"] and not isinstance(given["increase"], Mapping | None):
+        raise ArgumentError(
+            advise(
+                "With {increase_column}, give a rate for each label, such as {increase}.",
+                increase={"CPI": 0.025},
+            )
+        )
+    names = given["pension"]
+    if isinstance(names, list) and {isinstance(each, str) for each in names} != {True}:
+        raise ArgumentError(advise("Give {pension} one figure, or the headings of columns."))
 
 
 def _by_sex(mortality: object) -> list[Mortality]:

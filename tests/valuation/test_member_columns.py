@@ -1,0 +1,240 @@
+"""Columns that are unused, or that could be read in two ways. The members are invented."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import actuarial as act
+from actuarial.errors import ArgumentError, DataError, ReadError
+from actuarial.messages import remedies
+
+SULT = act.load_table("sult")
+RETIRED = {"Date retired": ["2011-01-01", "2023-01-01"]}
+BORN = ["1956-01-01", "1961-01-01"]
+
+
+def book(columns, **options):
+    members = {"Sex": ["M", "F"], "Age": [70, 65], "Pension": [1000, 500]} | columns
+    frame = pd.DataFrame({name: cells for name, cells in members.items() if cells is not None})
+    return act.value_members(frame, SULT, 0.04, **{"date": "2026-01-01"} | options)
+
+
+def total(pension=(1000, 500), increase=(0, 0), guarantee=(0, 0), spouse=(0, 0)):
+    """By a sum over each year's payment."""
+    k, found = np.arange(80), 0
+    for at, (age, other) in enumerate([(70, 67), (65, 68)]):
+        own = np.where(k < guarantee[at], 1, SULT.tpx(age, k))
+        paid = own + spouse[at] * SULT.tpx(other, k) * (1 - own)
+        found += pension[at] * paid @ ((1 + increase[at]) / 1.04) ** k
+    return pytest.approx(found)
+
+
+def advice(message, at=0):
+    return remedies(message)[at].options
+
+
+def test_abbreviated_headings():
+    columns = {"Pension": None, "PEN_PA": [1000, 500], "ESC_RATE": ["0%", "2.5%"]}
+    columns |= {"Gtee Yrs Left": [5, 2], "SP_PCT": [50, 50], "MAR_STAT": ["M", "S"]}
+    found = book(columns | RETIRED)
+    assert found.total == total(increase=(0, 0.025), guarantee=(5, 2), spouse=(0.5, 0))
+    assert (found.warnings, found.unused_columns) == ((), ())
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "meant"),
+    [
+        ("Post-ret uplift", [2, 3], {"increase": (0.02, 0.03)}),
+        ("Col9", ["0%", "2.5%"], {"increase": (0, 0.025)}),
+        ("Col9", ["Nil", "Fixed 3%"], {"increase": (0, 0.03)}),
+        ("ESC_CODE", [1, 2], {"increase": (0.025, 0.025)}),
+        ("Balance of gtee", [3, 0], {"guarantee": (3, 0)}),
+        ("Widow's fraction", [0.45, 0], {"spouse": (0.45, 0)}),
+        ("Col9", [50, 0], {"spouse": (0.5, 0)}),
+        ("GMP Pension", ["£1,000.00", ""], {"pension": (2000, 500)}),
+        ("Guaranteed minimum pension", [100, 200], {"pension": (1100, 700)}),
+        ("Post 97", [100, 200], {"pension": (1100, 700)}),
+    ],
+)
+def test_an_unused_column_that_may_matter_has_advice_that_works(heading, cells, meant):
+    found = book({heading: cells})
+    [warning] = found.warnings
+    assert (found.total, found.unused_columns) == (total(), (heading,))
+    mended = book({heading: cells}, **advice(warning))
+    assert (mended.total, mended.warnings) == (total(**meant), ())
+
+
+def test_ordinary_columns_give_no_warning():
+    columns = {
+        "Member": [1, 2],
+        "Surname": ["Rise", "Level"],
+        "Spouse name": ["Ann", "Bob"],
+        "Pension number": [50123, 50124],
+        "Pension type": ["Own", "Own"],
+        "Final salary": ["£30,000.00", "£21,000.00"],
+        "Lump sum": ["£9,000", "£0"],
+        "Pension at retirement": [800, 450],
+        "Tax rate": ["20%", "0%"],
+        "Contribution rate": ["5%", "3%"],
+        "Pensionable service": [10, 5],
+        "Survivor class": [12, 31],
+        "Branch": [3, 5],
+        "Dependants": [2, 0],
+        "GMP": [0, 0],
+        "Date joined": ["01-Feb-75", "13-Mar-88"],
+        "Next increase due": ["2026-04-01"] * 2,
+        "Date of death": ["", ""],
+        "Payment frequency": ["Annual"] * 2,
+    }
+    found = book(columns)
+    assert (found.warnings, found.unused_columns) == ((), tuple(columns)[1:])
+
+
+def test_a_guarantee_period_runs_from_the_start():
+    columns = RETIRED | {"Guarantee Period": [5, 5]}
+    found = book(columns)
+    assert (found.total, found.warnings) == (total(guarantee=(0, 2)), ())
+    assert "counted from the start" in found.readings["guarantee"]
+    assert book(columns | {"Gtee left": [0, 1]}).total == total(guarantee=(0, 1))
+    later = book(columns | {"Date retired": ["2030-01-01", ""]})
+    assert later.members["guarantee"].tolist() == [5, 5]
+    assert "blank for 1 member" in later.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        (RETIRED | {"Guarantee Period": [5, 5]}, {"guarantee": "Guarantee Period"}),
+        (RETIRED, {"guarantee": 5}),
+        ({"Guarantee": [5, 5], "Retirement age": [55, 62]}, {}),
+        ({"Guarantee": [5, 5], "Commencement date": RETIRED["Date retired"]}, {}),
+    ],
+)
+def test_years_to_run_that_look_like_the_whole_term(columns, options):
+    found = book(columns, **options)
+    assert found.total == total(guarantee=(5, 5))
+    mended = book(columns, **advice(*found.warnings))
+    assert (mended.total, mended.warnings) == (total(guarantee=(0, 2)), ())
+
+
+def test_a_term_that_looks_like_years_to_run():
+    columns = RETIRED | {"GTEE": [0, 2]}
+    mended = book(columns, **advice(*book(columns).warnings))
+    assert (mended.total, mended.warnings) == (total(guarantee=(0, 2)), ())
+
+
+@pytest.mark.parametrize(
+    "deaths",
+    [
+        {"Spouse Date of Death": ["2025-06-03", ""]},
+        {"SP_DOD": ["2026-01-01", "2026-01-02"]},
+        {"Spouse deceased": ["Y", "N"]},
+    ],
+)
+def test_a_spouse_who_has_died_is_not_valued(deaths):
+    found = book(deaths, spouse=0.5)
+    assert (found.total, found.warnings) == (total(spouse=(0, 0.5)), ())
+    assert found.readings["spouse's death"].endswith("leaves out 1 spouse")
+
+
+def test_a_spouses_status_is_not_the_members():
+    columns = {"Spouse status": ["Deceased", "Alive"]}
+    [warning] = book(columns, spouse=0.5).warnings
+    assert book(columns, spouse=0.5, **advice(warning)).total == total(spouse=(0, 0.5))
+
+
+def test_repeated_rows():
+    same = {"Sex": "M", "Age": 70, "Pension": 100}
+    [warning] = book(same | {"ID": ["a", "b", "a", "a"]}).warnings
+    assert warning.startswith("2 rows with pensions of 200.00 a year")
+    assert "row 2 repeats row 0 (a), row 3 repeats row 0 (a)." in warning
+    assert not book(same | {"ID": ["a", "a", "", ""], "Increase": [0, 0.03, 0, 0]}).warnings
+    assert not book(same | {"Sex": ["M", "M"]}).warnings
+
+
+def test_a_pension_beside_a_frequency():
+    columns = {"Payment Frequency": ["Monthly", "Q"], "Spouse's pension": [500, 0]}
+    [warning] = book(columns).warnings
+    for at, pension in enumerate([(12_000, 2000), (1000, 500)]):
+        found = book(columns, **advice(warning, at))
+        assert (found.total, found.warnings) == (total(pension, spouse=(0.5, 0)), ())
+    annual = columns | {"Pension": None, "Annual pension": [1000, 500]}
+    assert not book(annual).warnings
+    with pytest.raises(ArgumentError, match="says that it is the amount a year"):
+        book(annual, pension_per="month")
+
+
+@pytest.mark.parametrize(
+    ("cells", "rates", "meant"),
+    [
+        (["Nil", "Fixed 3%"], None, (0, 0.03)),
+        (["Level", "2.5% p.a."], None, (0, 0.025)),
+        (["cpi", "2.5"], {"CPI": 0.02}, (0.02, 0.025)),
+        (["CPI+1%", "CPI-1%"], {"CPI + 1%": 0.03, "CPI - 1%": 0.01}, (0.03, 0.01)),
+        ([1, 2], {1: 0, 2: 0.05}, (0, 0.05)),
+    ],
+)
+def test_increases_in_words(cells, rates, meant):
+    found = book({"Escalation": cells}, increase=rates)
+    assert (found.total, found.warnings) == (total(increase=meant), ())
+
+
+def test_labels_with_no_rate_are_listed():
+    columns = {"Basis": ["CPI", "RPI max 5%"]}
+    with pytest.raises(DataError, match=r'"CPI" \(1 member\), "RPI max 5%"') as error:
+        book(columns, drop_invalid=True, **advice(*book(columns).warnings))
+    assert book(columns, **advice(str(error.value))).total == total(increase=(0.025, 0.025))
+    with pytest.raises(ArgumentError, match=r'"CPI": 0\.025'):
+        book(columns, increase_column="Basis", increase={"CPI": 2.5})
+
+
+def test_a_numbered_code_with_no_rate_is_not_a_percentage():
+    with pytest.raises(DataError, match='need a rate: "3"'):
+        book({"Escalation": [1, 3]}, increase={1: 0.02})
+
+
+def test_dropping_every_row_is_not_advised():
+    with pytest.raises(DataError, match=r"Correct them\.$"):
+        book({"Pension": [-1, -2]})
+
+
+@pytest.mark.parametrize(
+    "births", [["01-Jan-56", "1 Jan 61"], ["1/1/56", "1961-01-01"], ["01.01.56", "Jan 1, 61"]]
+)
+def test_two_digit_years_of_birth(births):
+    found = book({"Age": None, "DOB": births})
+    assert found.total == total()
+    assert "is 1956-01-01" in found.warnings[0]
+
+
+def test_each_date_has_its_own_century():
+    columns = {"Age": None, "DOB": ["13/01/24", "13/01/00"], "NRD": ["13/01/89", "13/01/65"]}
+    found = book(columns, date="2026-01-13")
+    assert found.members[["age", "defer"]].to_numpy().tolist() == [[102, 0], [26, 39]]
+    assert "100 or more at row 0." in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "columns", [{"DOB": ["01-Jul-10", BORN[1]]}, {"DOB": BORN, "NRD": ["01-Jul-50", ""]}]
+)
+def test_a_century_in_doubt_is_refused(columns):
+    with pytest.raises(ReadError, match=r"either century at row 0 .* four digits"):
+        book({"Age": None} | columns, drop_invalid=True)
+
+
+@pytest.mark.parametrize(
+    ("columns", "currency"),
+    [
+        ({"Pension": ["1000", "$500"]}, "$"),
+        ({"Pension": None, "Pension (EUR)": [1000, 500]}, "EUR"),
+        ({"Currency": ["CHF", "chf"]}, "CHF"),
+        ({"Pension": None, "PEN_PA": [1000, 500]}, ""),
+    ],
+)
+def test_the_currency_is_as_written(columns, currency):
+    assert book(columns).currency == currency
+
+
+def test_a_column_of_several_currencies():
+    columns = {"Currency": ["GBP", "EUR"]}
+    assert book(columns, **advice(*book(columns).warnings)).total == total((1000, 0))
