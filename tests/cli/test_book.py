@@ -63,11 +63,59 @@ def test_every_output_shows_the_librarys_figures(run):
 
     sheets = pd.read_excel("book.xlsx", sheet_name=None, header=None, engine="calamine")
     assert list(sheets) == ["Summary", "Assumptions", "Cash flows", "Members", "Curve", "Run"]
-    flows = sheets["Cash flows"].apply(pd.to_numeric, errors="coerce").dropna(thresh=6)
-    flows = flows.dropna(axis=1).to_numpy()
-    assert flows[:, 3] @ flows[:, 4] == pytest.approx(book.total, rel=1e-12)
+    flows = sheets["Cash flows"].apply(pd.to_numeric, errors="coerce")
+    flows = flows.dropna(axis=1, how="all").iloc[:, 1:6].dropna().to_numpy()
+    assert flows[:, 2] @ flows[:, 3] == pytest.approx(book.total, rel=1e-12)
     digest = hashlib.sha256(Path("members.csv").read_bytes()).hexdigest()
     assert digest in sheets["Run"].to_numpy()
+
+
+def test_the_summary_splits_the_total_and_the_cash_flows_end_with_money(run):
+    Path("split.csv").write_text(
+        "Sex,Age,Pension,=Note\nM,69,£1000,a\nF,60,£2000,b\nF,80,£4000,c\nF,89,£500,d\n", "utf-8"
+    )
+    run("book split.csv --male carlisle --female sult --interest 4% --report book.xlsx")
+    sheets = pd.read_excel("book.xlsx", sheet_name=None, header=None, engine="calamine")
+    summary, assumed, flows = (
+        {
+            row[0]: row[1:]
+            for _, cells in sheets[name].iterrows()
+            if (row := cells.dropna().tolist())
+        }
+        for name in ("Summary", "Assumptions", "Cash flows")
+    )
+    k = np.arange(80)
+    lives = [(CARLISLE, 69, 1000), (SULT, 60, 2000), (SULT, 80, 4000), (SULT, 89, 500)]
+    paid = np.array([amount * table.tpx(age, k) for table, age, amount in lives])
+    a, b, c, d = paid @ 1.04**-k
+    assert summary["Age"] == ["Members", "Pensions a year", "Males", "Females", "Liability"]
+    assert summary["60 to 69"] == pytest.approx([2, 3000, a, b, a + b])
+    assert summary["80 to 89"] == pytest.approx([2, 4500, 0, c + d, c + d])
+    assert summary["All"] == pytest.approx([4, 7500, a, b + c + d, a + b + c + d])
+    assert (summary["Mortality, females"], summary["Currency"]) == ([SULT.name], ["£"])
+    assert f"is £{a + b + c + d:,.0f}." in "".join(summary)
+    assert assumed["Columns not used"] == ['"=Note"']
+    worth = paid.sum(axis=0) * 1.04**-k
+    last = np.flatnonzero(worth >= 1)[-1]
+    rest, value = paid[:, last:].sum(), worth[last:].sum()
+    assert flows[f"{last + 1} on"] == pytest.approx([rest, 0, rest, value / rest, value])
+    assert last + 2 not in flows
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        '--increase CPI=2% --increase "RPI, max 5%=0.03"',
+        '--increase "CPI=2%,RPI, max 5%=3%" --increase Escalation',
+        "--assumptions run.toml",
+    ],
+)
+def test_a_rate_for_each_label_and_pensions_added_up(run, given):
+    Path("labels.csv").write_text('Age,A1,A2,Escalation\n70,5,1,CPI\n70,5,,"RPI, max 5%"\n')
+    Path("run.toml").write_text('increase = { CPI = "2%", "RPI, max 5%" = 0.03 }\n')
+    line = "book labels.csv --mortality sult --interest 4% --pension A1 --pension A2"
+    members = frame(run, f"{line} --pension-per month {given}")
+    assert members[["pension", "increase"]].to_numpy().tolist() == [[72, 0.02], [60, 0.03]]
 
 
 def test_a_run_is_kept_in_a_file_and_each_sex_selects_in_its_own_source(run):

@@ -67,6 +67,12 @@ _FLOWS = {
     "discount": ("Discount factor", decimals(6)),
     "present_value": ("Present value", WHOLE),
 }
+_BY_AGE = {
+    "pensions": "Pensions a year",
+    "male": "Males",
+    "female": "Females",
+    "value": "Liability",
+}
 
 
 class BookView(View[Book], of=[Book]):
@@ -75,7 +81,8 @@ class BookView(View[Book], of=[Book]):
     def __init__(self, result: Book, *, cash_flows: bool = False) -> None:
         super().__init__(result)
         self._cash_flows = cash_flows
-        self._money = WHOLE if result.total >= 10_000 else _MONEY
+        self._money, self._least = (WHOLE, 1.0) if result.total >= 10_000 else (_MONEY, 0.01)
+        self._unit = result.currency and f" ({result.currency})"
 
     @property
     def title(self) -> str:
@@ -103,11 +110,8 @@ class BookView(View[Book], of=[Book]):
             Series(each.heading, year, each, "dashed" if each is worth else "line", at)
             for at, each in enumerate(drawn, start=1)
         ]
-        return [
-            Chart(
-                "Expected cash flows", "Year from the valuation date", "Amount in the year", series
-            )
-        ]
+        amount = f"Amount in the year{self._unit}"
+        return [Chart("Expected cash flows", "Year from the valuation date", amount, series)]
 
     def sheets(self) -> Sequence[Sheet]:
         book = self.result
@@ -116,12 +120,14 @@ class BookView(View[Book], of=[Book]):
             note = f"These are the first {_MOST_LISTED:,} of {book.count:,} members. "
             note += either("book.members", "--csv") + " has them all."
         members = Table("", _columns(book.member_columns, _MEMBERS, slice(_MOST_LISTED)), note)
-        summary: list[Block] = [self._conclusion(), self._figures(), self._changes()]
+        summary: list[Block] = [self._conclusion(), self._basis(), self._figures()]
+        summary += [self._changes(), self._by_age()]
+        amounts = book.currency and f"Amounts are in {book.currency}"
         return [
             Sheet("Summary", [*summary, Notes("Warnings", self.warnings)]),
             Sheet("Assumptions", [*self._assumptions(), Notes("Method", self._method())]),
-            Sheet("Cash flows", [*self.charts(), self._flows]),
-            Sheet("Members", [members]),
+            Sheet("Cash flows", [*self.charts(), self._flows], amounts),
+            Sheet("Members", [members], amounts),
             *curve_sheets(book.interest),
         ]
 
@@ -140,6 +146,9 @@ class BookView(View[Book], of=[Book]):
             "payments": book.m,
             "mortality": {sex: each.name for sex, each in book.mortality.items()},
             "readings": book.readings,
+            "unused_columns": book.unused_columns,
+            "currency": book.currency or None,
+            "by_age": rows_of(_plain(book.by_age_columns)),
             "warnings": book.warnings,
             "cash_flows": rows_of(_plain(book.cash_flow_columns)),
             "members": rows_of(_plain(book.member_columns)),
@@ -148,15 +157,36 @@ class BookView(View[Book], of=[Book]):
     def _conclusion(self) -> Conclusion:
         book, changes = self.result, self.result.relative_sensitivities
         members = f"{book.count:,} member{'s' * (book.count > 1)}"
-        lines = [f"The liability for {members} is {shown(book.total, self._money)}."]
+        lines = [f"The liability for {members} is {self._amount(book.total)}."]
         if book.limits:
-            lower, upper = (shown(each, self._money) for each in book.limits)
+            lower, upper = map(self._amount, book.limits)
             lines.append(f"Its 95% limits, for {book.limits_allow_for}, are {lower} and {upper}.")
         lines.append(
             f"It rises by {changes['interest -1%']:.1%} if interest is 1% lower, and by "
             f"{changes['mortality -10%']:.1%} if mortality is 10% lighter."
         )
         return Conclusion(lines)
+
+    def _amount(self, value: float) -> str:
+        currency = self.result.currency
+        return currency + " " * currency.rstrip(".").isalpha() + shown(value, self._money)
+
+    def _basis(self) -> Facts:
+        book = self.result
+        rows = [(_mortality_of(sex), each.name) for sex, each in book.mortality.items()]
+        return Facts("", [*rows, ("Currency", book.currency)])
+
+    def _by_age(self) -> Table:
+        book, bands = self.result, self.result.by_age_columns
+        totals = {"pensions": book.pensions, **book.totals_by_sex, "value": book.total}
+        columns = [
+            Column("Age", [*bands["ages"], "All"]),
+            Column("Members", [*bands["members"], book.count], WHOLE),
+            *(Column(_BY_AGE[k], [*bands[k], total], self._money) for k, total in totals.items()),
+        ]
+        title = f"The liability by age{' and sex' * bool(book.totals_by_sex)}{self._unit}"
+        note = "A spouse's pension is counted with the member." * bool(book.spouses_total)
+        return Table(title, columns, note)
 
     def _figures(self) -> Table:
         book = self.result
@@ -175,7 +205,7 @@ class BookView(View[Book], of=[Book]):
         ]
         columns = [
             Column("Figure", list(amounts)),
-            Column("Amount", [*amounts.values()], self._money),
+            Column(f"Amount{self._unit}", [*amounts.values()], self._money),
         ]
         return Table("", columns, " ".join(filter(None, notes)))
 
@@ -185,7 +215,7 @@ class BookView(View[Book], of=[Book]):
             "What moves it",
             [
                 Column("If", [_CHANGES[name] for name in book.sensitivities]),
-                Column("Change", list(book.sensitivities.values()), self._money),
+                Column(f"Change{self._unit}", list(book.sensitivities.values()), self._money),
                 Column("Share", list(book.relative_sensitivities.values()), _PERCENT),
             ],
         )
@@ -195,9 +225,9 @@ class BookView(View[Book], of=[Book]):
         interest = interest_facts(book.interest) or [("Interest", interest_label(book.interest))]
         basis = [("Date", book.date), *interest, ("Payments", f"{book.m} a year, in advance")]
         read = [(words.capitalize(), reading) for words, reading in book.readings.items()]
+        read.append(("Columns not used", ", ".join(f'"{name}"' for name in book.unused_columns)))
         mortality = [
-            Facts("Mortality" + f", {sex}s" * (sex != "all"), mortality_facts(each))
-            for sex, each in book.mortality.items()
+            Facts(_mortality_of(sex), mortality_facts(each)) for sex, each in book.mortality.items()
         ]
         return [Facts("Basis", basis), Facts("Members", read), *mortality]
 
@@ -217,12 +247,26 @@ class BookView(View[Book], of=[Book]):
 
     @cached_property
     def _flows(self) -> Table:
+        book = self.result
+        flows = book.cash_flows_down_to(self._least)
+        looks = {
+            k: (words, self._money if look is WHOLE else look)
+            for k, (words, look) in _FLOWS.items()
+        }
+        year, *amounts = _columns(flows, looks)
+        if len(year.values) < len(book.cash_flow_columns["year"]):
+            *years, last = year.cells
+            year = Column(year.heading, [*years, f"{last} on"])
         return Table(
             "Cash flows",
-            _columns(self.result.cash_flow_columns, _FLOWS),
+            [year, *amounts],
             "Each payment is discounted from its own date, so a year's factor is their mean. The "
-            f"present values add up to the liability, {shown(self.result.total, self._money)}.",
+            f"present values add up to the liability, {self._amount(book.total)}.",
         )
+
+
+def _mortality_of(sex: str) -> str:
+    return "Mortality" + f", {sex}s" * (sex != "all")
 
 
 def _columns(
