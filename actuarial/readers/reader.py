@@ -21,7 +21,6 @@ from actuarial.readers.builders.table_candidates import no_table_error, table_ca
 from actuarial.readers.formats.document import Document, Source
 from actuarial.readers.layout.contents import Contents, grouped
 from actuarial.readers.layout.selection import group_labels
-from actuarial.readers.parsing.names import is_several
 from actuarial.readers.records.lives.columns import heads_lives
 from actuarial.readers.records.lives.reading import LivesReader
 from actuarial.readers.records.members.terms import MEMBER_WORDS
@@ -37,6 +36,7 @@ from actuarial.readers.selectors import (
     Selectors,
     not_applicable,
 )
+from actuarial.several import listed
 
 Data = LifeTable | Experience | Lives
 
@@ -227,7 +227,7 @@ class Reader:
 
 
 def _names(by: Any) -> list[str]:
-    if not (names := list(map(str, by if is_several(by) else [by]))):
+    if not (names := list(map(str, listed(by)))):
         raise ArgumentError(advise("Give a column to group by, such as {by}.", by="sex"))
     return names
 

@@ -27,7 +27,7 @@ def _each_file_is_parsed_once(monkeypatch):
     parse, parsed = Document.all_grids.func, {}
 
     def all_grids(document):
-        key = document.path, document.selectors.decimal
+        key = document.files, document.selectors.decimal
         if key not in parsed:
             parsed[key] = parse(document)
         return parsed[key]

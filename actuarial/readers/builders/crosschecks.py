@@ -6,6 +6,7 @@ import numpy as np
 
 from actuarial.data import LifeTable
 from actuarial.errors import ReadError
+from actuarial.messages import first_few
 from actuarial.numerics.arrays import Floats
 from actuarial.readers.advice import advise
 from actuarial.readers.layout import shapes
@@ -111,9 +112,9 @@ def disagreement(table: LifeTable, column: DataColumn, others: dict[str, DataCol
     off = np.flatnonzero(gap > slack + shapes.last_place(column.values) / column.per)
     notes: list[str] = []
     if len(off):
-        at, more = off[0], f" and {len(off) - 1} more" * (len(off) > 1)
+        at, ages = off[0], first_few((f"{age:g}" for age in x[off]), len(off), most=1)
         notes.append(
-            f"{column.quantity} and lx disagree beyond rounding at age {x[at]:g}{more}: "
+            f"{column.quantity} and lx disagree beyond rounding at age {ages}: "
             f"{column.place(at)} has {column.values[at] / column.per:.6g}, and lx implies "
             f"{implied[at]:.6g}. {column.quantity} is used; "
             + advise("{kind} uses the survivors.", kind="lx")

@@ -84,11 +84,6 @@ class Document:
         """What to call it in a message, and to open it again by. A pipe's path would not do."""
 
     @property
-    def path(self) -> Path | None:
-        """The file on disk, if there is one. It may be packed, so read `input` instead."""
-        return self.files[0] if self.files else None
-
-    @property
     def stem(self) -> str:
         """A name for what is read from it, or "" if it is not a named file."""
         return Path(self.name).stem if self.files or Path(self.name).suffix else ""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from actuarial.errors import ArgumentError, ReadError
 from actuarial.readers.advice import MOST_LISTED, advise, any_of, flag, listing
@@ -11,6 +11,7 @@ from actuarial.readers.parsing.names import as_typed, matching_columns, matching
 from actuarial.readers.parsing.numbers import cell_text
 from actuarial.readers.parsing.vocabulary import fold, says, sex_letters, sex_of, year_of
 from actuarial.readers.selectors import Selectors, Year
+from actuarial.several import is_several, listed
 
 TABLE = "table"
 """The name in `where` that numbers stacked tables which nothing else tells apart."""
@@ -50,8 +51,8 @@ def _check_letter(columns: list[DataColumn], selectors: Selectors) -> None:
 def _years(year: Year, present: set[str]) -> set[str]:
     if isinstance(year, tuple) and len(year) == 2:  # Both ends included, as in ages=(20, 90).
         year = f"{cell_text(year[0])}-{cell_text(year[1])}"
-    if not isinstance(year, str) and isinstance(year, Iterable):
-        return {each for one in year for each in _years(one, present)} or {"none"}
+    if is_several(year):
+        return {each for one in listed(year) for each in _years(one, present)} or {"none"}
     text = cell_text(year).strip()
     if present and text[-1:] in ("-", "–"):  # From that year on.
         text += max(present)[-4:]

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 
 from actuarial.readers.parsing.numbers import cell_text
 from actuarial.readers.parsing.vocabulary import fold, quantity_of
-from actuarial.several import is_several as is_several
 
 _SIGNS = re.compile(r"[+<>≤≥]|^-|-$")
 

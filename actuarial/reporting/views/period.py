@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from actuarial.demography.summary import ExpectancyTrend, PeriodSummary
-from actuarial.messages import joined
+from actuarial.messages import first_few, joined
 from actuarial.numerics.delta_method import Estimate
 from actuarial.reporting.parts import (
     RATE,
@@ -151,8 +151,7 @@ class TrendView(View[ExpectancyTrend], of=[ExpectancyTrend]):
             for warning in warnings:
                 groups.setdefault(warning, []).append(_words(label))
         return [
-            f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: " + remark
-            for remark, names in groups.items()
+            f"{first_few(names, len(names), most=1)}: " + remark for remark, names in groups.items()
         ]
 
     @property
