@@ -168,3 +168,14 @@ def test_a_scale_with_no_heading_is_not_a_surface():
 def test_one_table_is_not_a_surface(source):
     with pytest.raises(ReadError, match="improvement scale"):
         load_surface(source)
+
+
+@pytest.mark.parametrize("row", ["{}: {},", "{}: {}", "{}:,{}"])
+def test_a_declaration_may_share_a_cell_with_its_key(tmp_path, row):
+    top = [row.format("Table Name", "My scale"), row.format("Content Type", "Projection Scale")]
+    path = tmp_path / "scale.csv"
+    path.write_text("\n".join([*top, "Age,Rate", "60,0.02", "61,0.015", "62,0.01"]))
+    scale = act.load_improvement(path)
+    assert (scale.name, scale.rate(61)) == ("My scale", 0.015)
+    with pytest.raises(act.ActuarialError, match="read by load_improvement"):
+        act.load_table(path)

@@ -22,16 +22,16 @@ def _field(lines: tuple[str, ...], name: str) -> str:
     return next(found, "")
 
 
-def top_pairs(grid: Grid) -> list[tuple[str, str]]:
-    """The first two cells of each row that could declare the table's name or content type."""
-    top = range(min(len(grid.cells), 12) if grid.cells.shape[1] > 1 else 0)
-    return [(grid.text(row, 0), grid.text(row, 1)) for row in top]
+def declared_as(grid: Grid) -> tuple[str, str]:
+    """The table's name and content type, each in its key's cell or in the next, or else empty."""
+    top, first_two = range(min(len(grid.cells), 12)), range(min(grid.cells.shape[1], 2))
+    lines = tuple(" ".join(grid.text(row, at) for at in first_two) for row in top)
+    return _field(lines, "Table Name"), _field(lines, "Content Type")
 
 
 def declaration(grid: Grid) -> tuple[str, str] | None:
     """The table's name and content type, which must be mortality."""
-    lines = tuple(f"{key} {value}" for key, value in top_pairs(grid))
-    name, content = _field(lines, "Table Name"), _field(lines, "Content Type")
+    name, content = declared_as(grid)
     if not (name and content):
         return None
     if not _MORTALITY.search(fold(content)):

@@ -14,12 +14,11 @@ from actuarial.readers.advice import advise, any_of
 from actuarial.readers.builders.by_year.years import YearColumns, by_year, choose_years, own_year
 from actuarial.readers.builders.candidates import name_of, provenance_of
 from actuarial.readers.formats.document import Document
-from actuarial.readers.formats.grid import Grid
 from actuarial.readers.layout import shapes
 from actuarial.readers.layout.axes import find_age_axes
 from actuarial.readers.layout.column import DataColumn
 from actuarial.readers.layout.contents import Contents
-from actuarial.readers.layout.metadata import top_pairs
+from actuarial.readers.layout.metadata import declared_as
 from actuarial.readers.layout.scan import find_columns, join_pages
 from actuarial.readers.parsing.vocabulary import fold, says, sex_of
 from actuarial.readers.selectors import KINDS, not_applicable
@@ -37,7 +36,7 @@ _ADULT, _PAST_MIDDLE_AGE, _VERY_OLD = 20, 80, 110
 
 
 def declares_scale(document: Document) -> bool:
-    return _is_scale_type(_declared(document.grids[0], "Content Type"))
+    return _is_scale_type(declared_as(document.grids[0])[1])
 
 
 def are_scales(columns: Sequence[DataColumn]) -> bool:
@@ -112,11 +111,6 @@ def _name(column: DataColumn) -> str:
     return title if sex_of(title) == column.sex else f"{title}, {column.sex}"
 
 
-def _declared(grid: Grid, field: str) -> str:
-    """A "Key: value" row at the top of XTbML or its exports."""
-    return next((value for key, value in top_pairs(grid) if key == f"{field}:"), "")
-
-
 def _is_scale_type(content: str) -> bool:
     return says(content, "subject.improvement")
 
@@ -124,7 +118,7 @@ def _is_scale_type(content: str) -> bool:
 def _contents(document: Document) -> Contents:
     """`Contents` refuses a file that declares itself to be anything but mortality."""
     grid = document.grids[0]
-    name, content = _declared(grid, "Table Name"), _declared(grid, "Content Type")
+    name, content = declared_as(grid)
     if not (name and content):
         return Contents(document)
     if not _is_scale_type(content):
