@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from actuarial.data.levels import matching
 from actuarial.errors import ArgumentError, unknown_name
 from actuarial.messages import options
 from actuarial.numerics.arrays import Flags
 from actuarial.studies.cells import Cells, factor_option, grouped
-from actuarial.studies.levels import matching
 from actuarial.studies.standards import Standard, as_standard
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from actuarial.data.levels import in_order, matching, spelling, squeezed, typed
 from actuarial.errors import ArgumentError, DataError, unknown_name
 from actuarial.messages import either, options
 from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.several import listed
-from actuarial.studies.levels import in_order, matching, spelling, typed
 
 TIMES = ("age", "issue_age", "policy_year", "year")
 OTHER_AGE = " other age"
@@ -176,11 +176,6 @@ def pooled(parts: Sequence[Cells]) -> Cells:
         values = np.concatenate([part.sums[at] for part in parts])
         sums[at] = np.bincount(groups, values, len(examples))
     return Cells({name: key[examples] for name, key in keys.items()}, levels, sums)
-
-
-def squeezed(name: object) -> str:
-    """What "Policy year" and "policy_year" share."""
-    return "".join(filter(str.isalnum, str(name).casefold()))
 
 
 def described(conditions: Mapping[str, Any]) -> str:

@@ -12,11 +12,12 @@ from actuarial.cli.named_sources import named_source, source_path
 from actuarial.cli.options import number, option, pairs
 from actuarial.cli.output import Output
 from actuarial.cli.sources import DecimalMark, Encoding, Sheet, Where
+from actuarial.data.levels import squeezed
 from actuarial.errors import ArgumentError
 from actuarial.readers import SavedFit
 from actuarial.readers.records.policies.loader import load_study
 from actuarial.reporting.views.study.report import ReviewView
-from actuarial.studies.cells import TIMES, squeezed
+from actuarial.studies.cells import TIMES
 from actuarial.studies.summary import FULL_CREDIBILITY
 
 _STANDARD = "The standard"

@@ -11,6 +11,7 @@ import numpy as np
 
 from actuarial.data.ages import AgeRange
 from actuarial.data.factors import level_codes, level_name
+from actuarial.data.levels import matching, spelling
 from actuarial.errors import ArgumentError, DataError, FitError, unknown_name
 from actuarial.extrapolation import Extrapolated
 from actuarial.fitting.regression.records import Records
@@ -19,7 +20,6 @@ from actuarial.numerics.arrays import Flags, Floats, Ints, as_number
 
 _MOST_LEVELS = 200
 _MOST_CODES = 12
-_SAME_LEVEL = {"m": "male", "f": "female"}
 
 
 class Level(NamedTuple):
@@ -211,11 +211,12 @@ class Number(Factor):
 
 
 def _matching(kind: str, given: object, known: Iterable[str]) -> str:
-    """The known name that was meant, in any case, and with M and F for the sexes."""
+    """The one known name that was meant. Its own spelling goes before a synonym."""
     name, known = level_name(given), list(known)
     if name in known:
         return name
-    alike = [each for each in known if _folded(each) == _folded(name)]
+    alike = [known[at] for at in matching(name, known)]
+    alike = [each for each in alike if spelling(each) == spelling(name)] or alike
     if len(alike) != 1:
         raise unknown_name(kind, name, known)
     return alike[0]
@@ -226,10 +227,6 @@ def named_once(kind: str, given: Iterable[object], known: Iterable[str]) -> list
     if repeated := [name for name in names if names.count(name) > 1]:
         raise ArgumentError(f"The {kind} {repeated[0]} is named twice. Name it once.")
     return names
-
-
-def _folded(name: str) -> str:
-    return _SAME_LEVEL.get(name.casefold(), name.casefold())
 
 
 def _natural_order(name: str) -> tuple[float, str]:

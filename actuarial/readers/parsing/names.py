@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
+from actuarial.data.levels import squeezed
 from actuarial.readers.parsing.numbers import cell_text
 from actuarial.readers.parsing.vocabulary import fold, quantity_of
 
@@ -58,10 +59,6 @@ def matching_labels(value: str, labels: Sequence[str]) -> list[str]:
     ]
     found = ([each for each in labels if spelt(each) == spelt(value)] for spelt in spellings)
     return next(filter(None, found), [])
-
-
-def squeezed(heading: str) -> str:
-    return fold(heading).replace(" ", "")
 
 
 def as_typed(label: str) -> int | str:

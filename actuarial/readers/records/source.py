@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from actuarial.data.levels import squeezed
 from actuarial.errors import ReadError
 from actuarial.progress import Report
 from actuarial.readers.advice import advise, any_of, flag, listing
@@ -21,7 +22,7 @@ from actuarial.readers.formats.grid import Grid, column_letter
 from actuarial.readers.formats.inputs.input import HEAD_BYTES
 from actuarial.readers.formats.partitions import not_collected
 from actuarial.readers.parsing.dates import is_date
-from actuarial.readers.parsing.names import matching_columns, squeezed
+from actuarial.readers.parsing.names import matching_columns
 from actuarial.readers.parsing.numbers import cell_text, detect_decimal, is_number
 from actuarial.readers.parsing.vocabulary import VOCABULARY, Vocabulary
 from actuarial.readers.records import chunks

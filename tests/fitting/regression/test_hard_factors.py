@@ -226,3 +226,13 @@ def test_data_that_cannot_be_fitted_are_refused(lives, with_factors):
     ]:
         with pytest.raises(act.ActuarialError, match=words):
             act.proportional_hazards(data)
+
+
+def test_a_level_is_found_by_the_words_that_find_it_in_a_study(lives, with_factors):
+    at = np.arange(len(lives))
+    data = with_factors(sex=np.where(at % 2, "F", "M"), smoker=np.where(at % 3, "N", "Y"))
+    fit = act.proportional_hazards(data, "gompertz", reference={"sex": "women", "smoker": "no"})
+    assert fit.reference == {"sex": "F", "smoker": "N"}
+    assert fit.model(sex="Men", smoker=True).qx(70) == fit.model(sex="M", smoker="Y").qx(70)
+    with pytest.raises(act.ActuarialError, match="level of sex"):
+        fit.model(sex="yes", smoker="Y")

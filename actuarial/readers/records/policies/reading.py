@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from actuarial.data import Provenance
+from actuarial.data.levels import BLANK, spelling
 from actuarial.errors import ArgumentError, DataError
 from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.progress import Report
@@ -24,7 +25,6 @@ from actuarial.readers.records.policies.layout import Layout, Rows
 from actuarial.readers.records.policies.policy_years import PolicyYears
 from actuarial.readers.records.workers import summed
 from actuarial.studies.cells import TIMES, Cells, Codes, pooled
-from actuarial.studies.levels import BLANK, spelling
 from actuarial.studies.reconciliation import Count, Reconciliation
 from actuarial.studies.study import Study
 

@@ -1,4 +1,4 @@
-"""The levels of a factor: their order, and matching what a user types to them."""
+"""The levels of a factor: their order, and matching what a user types to them or to a name."""
 
 import re
 import unicodedata
@@ -26,6 +26,15 @@ def spelling(level: object) -> str:
     """
     text = unicodedata.normalize("NFKC", str(level)).strip().casefold()
     return re.sub(r"^0*(\d+?)(?:\.0+)?$", r"\1", text) or BLANK
+
+
+def squeezed(name: object) -> str:
+    """What two ways of writing one name share: its letters and digits, without case or accents.
+
+    >>> squeezed("Policy year"), squeezed("policy_year"), squeezed("Région")
+    ('policyyear', 'policyyear', 'region')
+    """
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", str(name)).casefold()))
 
 
 def in_order(levels: Iterable[str]) -> tuple[str, ...]:
