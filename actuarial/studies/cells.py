@@ -14,6 +14,7 @@ from actuarial.errors import ArgumentError, DataError, unknown_name
 from actuarial.messages import either, options
 from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.several import listed
+from actuarial.studies.timeline import YEARLY, Timeline
 
 TIMES = ("age", "issue_age", "policy_year", "year")
 OTHER_AGE = " other age"
@@ -66,6 +67,8 @@ class Cells:
     sums: Floats
     """By CLAIMS, DAILY or ANNUAL exposure; by the power of the amount, 0 to 2; and by cell.
     Without amounts, 0 is the only power."""
+    months: Timeline | None = None
+    """The same claims and exposure by month, if the file has dates. A part has none."""
 
     def __len__(self) -> int:
         return int(self.sums.shape[-1])
@@ -81,7 +84,7 @@ class Cells:
         if rows.all():
             return self
         keys = {name: codes[rows] for name, codes in self.keys.items()}
-        return replace(self, keys=keys, sums=self.sums[..., rows])
+        return replace(self, keys=keys, sums=self.sums[..., rows], months=None)
 
     def name_of(self, typed_name: object) -> str:
         """The factor or measure of time that a user means."""
@@ -108,6 +111,13 @@ class Cells:
     @property
     def has_years(self) -> bool:
         return not (self.keys["year"] == NO_YEAR).any()
+
+    @property
+    def timeline(self) -> Timeline | None:
+        """As finely as the file allows."""
+        if self.months or not self.has_years:
+            return self.months
+        return Timeline.of(YEARLY, self.keys["year"], self.sums[CLAIMS, 0], self.sums[DAILY, 0])
 
     def values(self, name: str, rows: Ints) -> NDArray[Any]:
         codes = self.codes(name)[rows]
@@ -175,7 +185,9 @@ def pooled(parts: Sequence[Cells]) -> Cells:
     for at in np.ndindex(sums.shape[:-1]):
         values = np.concatenate([part.sums[at] for part in parts])
         sums[at] = np.bincount(groups, values, len(examples))
-    return Cells({name: key[examples] for name, key in keys.items()}, levels, sums)
+    dated = [part.months for part in parts if part.months]
+    months = Timeline.pooled(dated) if len(dated) == len(parts) else None
+    return Cells({name: key[examples] for name, key in keys.items()}, levels, sums, months)
 
 
 def described(conditions: Mapping[str, Any]) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.studies.cells import ANNUAL, CLAIMS, DAILY, Cells, Codes, grouped
+from actuarial.studies.timeline import Timeline
 
 Days = NDArray[np.int32]
 """Since 1970."""
@@ -125,7 +126,8 @@ def expose(policies: Policies, levels: Mapping[str, Sequence[str]]) -> Cells:
     )
     keys = {name: codes[rows] for name, codes in policies.keys.items()}
     keys |= {"policy_year": policy_year.astype(np.int16), "year": in_year.astype(np.int16)}
-    return Cells(keys, levels, sums)
+    months = Timeline.of_days(policies.first, policies.last, policies.claimed)
+    return Cells(keys, levels, sums, months)
 
 
 class _Piece(NamedTuple):

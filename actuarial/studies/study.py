@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -16,6 +17,7 @@ from actuarial.messages import options
 from actuarial.numerics.arrays import Floats
 from actuarial.several import listed
 from actuarial.studies.cells import ANNUAL, CLAIMS, DAILY, Cells, described, totals
+from actuarial.studies.completeness import missing_claims
 from actuarial.studies.reconciliation import Reconciliation
 from actuarial.studies.review import Review, review_of
 from actuarial.studies.summary import FULL_CREDIBILITY, Measures, measured, method_named
@@ -26,7 +28,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Where = Mapping[str, Any] | None
-_MISSED_CLAIMS, _MISSED_SHARE = 30, 0.03
 
 
 @frozen_result
@@ -74,8 +75,16 @@ class Study(Viewable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those from reading the file, and any about years that seem to be missing their claims."""
-        return (*self.provenance.warnings, *_years_without_claims(self._cells))
+        """Those from reading the file, and any about times that seem to be missing their claims."""
+        if not self._cells.sums[CLAIMS, 0].any():
+            none = "There are no claims in the study. Check that " + options(died=...)
+            return (*self.provenance.warnings, none + " marks them.")
+        return (*self.provenance.warnings, *self._missing_claims)
+
+    @cached_property
+    def _missing_claims(self) -> tuple[str, ...]:
+        timeline = self._cells.timeline
+        return tuple(missing_claims(timeline)) if timeline else ()
 
     def __add__(self, other: Study | Literal[0]) -> Study:
         if not isinstance(other, Study):
@@ -164,7 +173,7 @@ class Study(Viewable):
             standard, exposure, where, standard_basis, level, full_credibility
         )
         frame = measures.frame(self._names(by))
-        _warn(measures.warnings)
+        _warn([*self._missing_claims, *measures.warnings])
         return frame
 
     def review(
@@ -304,7 +313,7 @@ class Study(Viewable):
         measures = self._measures(standard, exposure, where, standard_basis, 0.95, full_credibility)
         by_amount = self._by_amount(self._cells.has_amounts if amounts is None else amounts)
         tables = {each.key: each.table for each in weighted(measures, by_amount, self)}
-        _warn(measures.warnings)
+        _warn([*self._missing_claims, *measures.warnings])
         return tables if isinstance(standard, Mapping) else tables[None]
 
     def _cells_by_factor(self) -> tuple[Floats, Floats, Floats, dict[str, NDArray[Any]]]:
@@ -356,28 +365,3 @@ class Study(Viewable):
 def _warn(messages: Sequence[str]) -> None:
     for message in messages:
         warnings.warn(message, stacklevel=3)
-
-
-def _years_without_claims(cells: Cells) -> Sequence[str]:
-    """A file that keeps only recent exits, or ends early, makes every rate too low."""
-    if not cells.sums[CLAIMS, 0].any():
-        return [
-            "There are no claims in the study. Check that " + options(died=...) + " marks them."
-        ]
-    if not cells.has_years:
-        return []
-    years, exposure = cells.keys["year"], cells.sums[DAILY, 0]
-    claimed = years[cells.sums[CLAIMS, 0] > 0]
-    first, last = int(claimed.min()), int(claimed.max())
-    rate, found = cells.sums[CLAIMS, 0].sum() / exposure.sum(), []
-    for words, rows, remedy in (
-        (f"before {first}", years < first, options(start=first)),
-        (f"after {last}", years > last, options(end=last)),
-    ):
-        idle = exposure[rows].sum()
-        if idle * rate > _MISSED_CLAIMS and idle > _MISSED_SHARE * exposure.sum():
-            found.append(
-                f"There are no claims {words}, in {idle / exposure.sum():.0%} of the exposure. If "
-                "the file does not record them, every rate is too low: say " + remedy + "."
-            )
-    return found
