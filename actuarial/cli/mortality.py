@@ -16,6 +16,7 @@ from actuarial.data.by_year.improvement import FASTEST_USUAL_RATE, Improvement
 from actuarial.data.by_year.surface import Surface
 from actuarial.errors import ArgumentError
 from actuarial.readers import Reader, SavedFit
+from actuarial.readers.layout.reports import is_report
 from actuarial.readers.saved_forecast import is_saved_forecast
 from actuarial.readers.selectors import not_applicable
 from actuarial.readers.surfaces import holds_surface, read_improvement, read_surface
@@ -101,14 +102,16 @@ def mortality(
     """The rates that a source holds, closed as `close` says and improved as `improving` says.
 
     With `select`, a select table is kept whole and is not closed. A file of several years is a
-    surface if any of the options is given, or if the command has its own date and so is `dated`.
+    surface if we wrote it, if any of the options is given, or if the command has its own date and
+    so is `dated`.
     `sex` chooses among a scale's sexes, and is by default that of the table.
     """
     reader = named_source(source) if isinstance(source, str) else source
     if select:
         rates: Unimproved = reader.select_table()
     else:
-        wanted = improving.given or dated or is_saved_forecast(reader.document)
+        ours = is_saved_forecast(reader.document) or is_report(reader.document)
+        wanted = improving.given or dated or ours
         rates = (wanted and surface_in(reader, improving)) or closed_model(reader, close, law)
     if law and isinstance(rates, SelectTable | Surface):
         raise not_applicable("law", "a life table, only to a saved fit")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +21,7 @@ from actuarial.readers.builders.select_table import (
 from actuarial.readers.builders.table_candidates import no_table_error, table_candidates
 from actuarial.readers.formats.document import Document, Source
 from actuarial.readers.layout.contents import Contents, grouped
+from actuarial.readers.layout.reports import DATA, PERIOD_TABLE, result_sheets, with_report_warnings
 from actuarial.readers.layout.selection import group_labels
 from actuarial.readers.records.lives.columns import heads_lives
 from actuarial.readers.records.lives.reading import LivesReader
@@ -36,6 +38,7 @@ from actuarial.readers.selectors import (
     Selectors,
     not_applicable,
 )
+from actuarial.readers.unstated_sex import check_name, is_silent, names_no_sex
 from actuarial.several import listed
 
 Data = LifeTable | Experience | Lives
@@ -71,7 +74,7 @@ class Reader:
     def holds_select_table(self) -> bool:
         if self.holds_saved_fit or self.document.bundled or self.holds_lives:
             return False
-        contents = self.contents.by_duration
+        contents = self.contents.handed_over.by_duration
         return any(select_columns(contents, each.column) for each in table_candidates(contents))
 
     def data(self) -> Data:
@@ -82,6 +85,10 @@ class Reader:
         with self._naming_records():
             return self.bundled_table() or self._build(self._candidates())
 
+    def result(self) -> Data:
+        """As `data`, but a period table's workbook gives the table and not the deaths behind it."""
+        return self.table() if self._is_period_report else self.data()
+
     def model(self, law: str | None = None) -> LifeTable | SavedFit:
         """What a valuation can rest on: a life table or a saved fit."""
         source = self.document.source
@@ -90,7 +97,7 @@ class Reader:
             return load_saved(source, law)
         if law:
             raise not_applicable("law", "a life table, only to a saved fit")
-        data = None if self.holds_lives else self.data()
+        data = None if self.holds_lives else self.result()
         if not isinstance(data, LifeTable):
             held = LIVES if self.holds_lives else EXPERIENCE
             raise ArgumentError(
@@ -111,8 +118,9 @@ class Reader:
         if self._bundled:
             raise ReadError(f'"{self.document.source}"' + NOT_SELECT)
         with self._naming_records():
-            contents = self.contents.by_duration
-            return build_select_table(contents, self._tables(contents, select=True))
+            contents = self.contents.handed_over.by_duration
+            table = build_select_table(contents, self._tables(contents, select=True))
+        return with_report_warnings(table, self.document)
 
     def experience(self) -> Experience:
         if self._bundled:
@@ -150,6 +158,27 @@ class Reader:
             raise AmbiguityError(lead + str(next(iter(loaded.values()))))
         return loaded
 
+    def assuming_sex(self) -> "Reader":
+        """A reader for which `sex` describes a source that does not state one."""
+        sex, document = self.selectors.chosen_sex, self.document
+        if not sex or self._bundled or self.holds_saved_fit:
+            return self
+        given = {name: getattr(self.selectors, name) for name in self.selectors.given}
+        if self.holds_lives:
+            if not names_no_sex(top_rows(document)):
+                return self
+            check_name(document, sex)
+            return Reader(document.source, **given | {"sex": None})
+        files = [each for each in (self.contents, self._exposures) if each]
+        if not all(map(is_silent, files)):
+            return self
+        for each in files:
+            check_name(each.document, sex)
+        reader = copy(self)
+        reader.contents = self.contents.of_sex(sex)
+        reader._exposures = self._exposures and self._exposures.of_sex(sex)
+        return reader
+
     def bundled_table(self) -> LifeTable | None:
         if not self._bundled:
             return None
@@ -167,15 +196,24 @@ class Reader:
         path = self.selectors.exposure_path
         return None if path is None else Contents(Document(path, self.selectors))
 
+    @cached_property
+    def _is_period_report(self) -> bool:
+        chosen = self.selectors.sheet is not None or self.selectors.only_for(EXPERIENCE)
+        if chosen or not self.document.is_workbook:
+            return False
+        return result_sheets(self.document.grids) == [PERIOD_TABLE]
+
     def _candidates(self) -> list[Candidate]:
         if self.selectors.only_for(EXPERIENCE):
+            return self._experiences()
+        if self._is_period_report and not self.selectors.only_for(TABLES):
             return self._experiences()
         contents = self.contents.handed_over
         found = [] if self.selectors.only_for(TABLES) else paired(contents, contents.wanted)
         return found or self._tables(contents)
 
     def _experiences(self) -> list[Candidate]:
-        return experience_candidates(self.contents.report_sheet("Data"), self._exposures)
+        return experience_candidates(self.contents.report_sheet(DATA), self._exposures)
 
     def _tables(self, contents: Contents, *, select: bool = False) -> list[Candidate]:
         if not (found := table_candidates(contents)):
@@ -190,7 +228,7 @@ class Reader:
         return self._table(candidates)
 
     def _table(self, candidates: Sequence[Candidate]) -> LifeTable:
-        return one_table(self.contents.handed_over, candidates)
+        return with_report_warnings(one_table(self.contents.handed_over, candidates), self.document)
 
     def _experience(self, candidates: Sequence[Candidate]) -> Experience:
         second = self._exposures.document.files if self._exposures else ()

@@ -170,7 +170,7 @@ def read_surface(reader: Reader, cohorts: bool | None = None) -> Surface:
             f"{reader.document.name} holds an improvement scale, not mortality. "
             + either("Read it with load_improvement.", "Give it with --improvement.")
         )
-    return surfaces.build_surface(reader.contents, cohorts)
+    return surfaces.build_surface(reader.contents.handed_over, cohorts)
 
 
 def _forecast(reader: Reader) -> Forecast:
@@ -183,7 +183,7 @@ def holds_improvement(reader: Reader) -> bool:
     if reader.holds_saved_fit or reader.document.bundled or reader.holds_lives:
         return False
     try:
-        return declares_scale(reader.document) or are_scales(reader.contents.wanted)
+        return declares_scale(reader.document) or are_scales(reader.contents.handed_over.wanted)
     except ActuarialError:
         return False  # Reading it as a table gives the reason.
 
@@ -194,4 +194,4 @@ def holds_surface(reader: Reader) -> bool:
         return True
     if reader.holds_saved_fit or reader.document.bundled or reader.holds_lives:
         return False
-    return surfaces.holds_surface(reader.contents)
+    return surfaces.holds_surface(reader.contents.handed_over)

@@ -68,6 +68,7 @@ def period(
         "open_age": open_age,
         "ungroup": ungroup,
     }
+    reader = reader.assuming_sex()
     if not by:
         output.send(view_of(period_summary(_deaths(reader), abridged=abridged, **options)))
         return

@@ -87,7 +87,7 @@ def _as_read(reader: Reader, close: str | None) -> Shown:
 def _contents(reader: Reader) -> Shown:
     """What is not one table may be a scale, or tables that differ only in their year."""
     try:
-        return reader.data()
+        return reader.result()
     except ReadError as error:
         if holds_improvement(reader):
             return read_improvement(reader)

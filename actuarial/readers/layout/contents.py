@@ -14,6 +14,7 @@ from actuarial.readers.layout.axes import find_age_axes
 from actuarial.readers.layout.column import DataColumn
 from actuarial.readers.layout.metadata import as_declared, declaration
 from actuarial.readers.layout.quantities import identify
+from actuarial.readers.layout.reports import RESULTS, result_sheets
 from actuarial.readers.layout.scan import find_columns, join_pages
 from actuarial.readers.layout.selection import named, select_rows
 from actuarial.readers.parsing.vocabulary import ULTIMATE, duration_of, says, sex_letters
@@ -59,21 +60,24 @@ class Contents:
     @cached_property
     def handed_over(self) -> Contents:
         """Of one of our own reports, its result without the workings, unless `sheet` chooses."""
-        return self.report_sheet("Fitted table", "Data")
+        return self.report_sheet(*RESULTS)
 
-    def report_sheet(self, *sheets: str) -> Contents:
+    def report_sheet(self, *patterns: str) -> Contents:
         """The first of these sheets that one of our own reports has. Other files are left whole."""
-        grids = self.document.grids
-        if self.selectors.sheet is not None or grids[0].sheet != "Summary":
+        if self.selectors.sheet is not None:
             return self
-        # Each later sheet of a report starts with its own name.
-        own = {
-            grid.sheet for grid in grids[1:] if grid.cells.size and grid.text(0, 0) == grid.sheet
-        }
-        for sheet in (each for each in sheets if each in own):
-            if columns := [column for column in self.columns if column.grid.sheet == sheet]:
-                return Contents(self.document, columns, self.selectors)
-        return self
+        sheets = result_sheets(self.document.grids, patterns)
+        columns = [column for column in self.columns if column.grid.sheet in sheets]
+        return Contents(self.document, columns, self.selectors) if columns else self
+
+    def of_sex(self, sex: str) -> Contents:
+        """The same, with every column taken to be of this sex."""
+        columns = [replace(column, sex=sex) for column in self.columns]
+        labelled = Contents(self.document, columns, self.selectors)
+        if len(self.document.grids) < len(self.document.all_grids):
+            others = [replace(column, sex=sex) for column in self.every_sheet.columns]
+            labelled.every_sheet = Contents(self.document, others, self.selectors)
+        return labelled
 
     @cached_property
     def select_groups(self) -> dict[object, list[DataColumn]]:

@@ -103,6 +103,7 @@ def history_from(reader: Reader) -> History:
             "file that does, such as the bundled simulated-history."
         )
     reader.selectors.allow("deaths and exposures by age and year", EXPERIENCE)
+    reader = reader.assuming_sex()
     contents, second = reader.contents, reader._exposures
     files = document.files + (second.document.files if second else ())
     return _built(contents, experience_candidates(contents, second), files)

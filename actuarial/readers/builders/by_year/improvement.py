@@ -19,6 +19,7 @@ from actuarial.readers.layout.axes import find_age_axes
 from actuarial.readers.layout.column import DataColumn
 from actuarial.readers.layout.contents import Contents
 from actuarial.readers.layout.metadata import declared_as
+from actuarial.readers.layout.reports import SCALE
 from actuarial.readers.layout.scan import find_columns, join_pages
 from actuarial.readers.parsing.vocabulary import fold, says, sex_of
 from actuarial.readers.selectors import KINDS, not_applicable
@@ -120,7 +121,7 @@ def _contents(document: Document) -> Contents:
     grid = document.grids[0]
     name, content = declared_as(grid)
     if not (name and content):
-        return Contents(document)
+        return Contents(document).report_sheet(SCALE)
     if not _is_scale_type(content):
         raise ReadError(
             f'{grid.where} ("{name}") holds "{content}" rates, not an improvement scale. '

@@ -23,6 +23,7 @@ from actuarial.readers.builders.select_table import one_table
 from actuarial.readers.builders.table_candidates import no_table_error, table_candidates
 from actuarial.readers.layout.column import DataColumn
 from actuarial.readers.layout.contents import Contents
+from actuarial.readers.layout.reports import with_warnings_of
 from actuarial.readers.parsing.vocabulary import fold
 
 _OF_BIRTH = re.compile(
@@ -73,6 +74,7 @@ def build_surface(contents: Contents, cohorts: bool | None) -> Surface:
         per=first.per,
         warnings=(*notes, *each_kind_once(warnings)),
     )
+    provenance = with_warnings_of(contents.document, provenance)
     by_its_year = dict(zip(years.tolist(), tables, strict=True))
     return PublishedSurface(by_its_year, bool(cohorts), name_of(chosen.label), provenance)
 
