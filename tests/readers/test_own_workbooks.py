@@ -30,7 +30,7 @@ def test_a_study_workbook_gives_its_weighted_standard(tmp_path):
 
 def test_a_forecast_workbook_gives_its_surface_and_its_scale(run):
     history = act.load_history("simulated-history", sex="male")
-    model = act.projection.fit(history, "cbd", ages=(80, 90), years=history.years[[-8, -1]])
+    model = act.projection.fit(history, "cbd", ages=(80, 90), years=history.years[[-10, -1]])
     forecast = model.forecast(until=2030)
     act.write_report(forecast, "c.xlsx")
     assert act.load_surface("c.xlsx").qx(85, 2029) == pytest.approx(forecast.qx(85, 2029))

@@ -24,7 +24,7 @@ def test_it_sets_the_rule_of_infancy(run):
     ("name", "columns", "message"),
     [
         ("males.csv", {}, "is of males"),
-        ("town.csv", {"sex": "male"}, "has no sex female"),
+        ("town.csv", {"sex": "male"}, 'has no sex "female"'),
         ("town.csv", {"group": "M"}, "sex"),
     ],
 )
