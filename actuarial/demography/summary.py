@@ -93,6 +93,8 @@ class ExpectancyTrend(Viewable):
         Each group's warnings.
     files : tuple of Path
         What was read.
+    name : str
+        What the groups' names share, such as the source and the sex.
 
     Examples
     --------
@@ -109,6 +111,7 @@ class ExpectancyTrend(Viewable):
     errors: tuple[str, ...]
     warnings: tuple[tuple[str, ...], ...]
     files: tuple[Path, ...]
+    name: str = ""
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -264,7 +267,14 @@ def expectancy_trend(
         tuple(errors),
         tuple(() if error else tables[at].provenance.warnings for at, error in enumerate(errors)),
         tuple(dict.fromkeys(file for source in sources for file in source.files)),
+        _shared_name([table.name for table in tables.values()], sex),
     )
+
+
+def _shared_name(names: Sequence[str], sex: str | None) -> str:
+    first, *others = (name.split(", ") for name in names)
+    shared = [part for part in first if all(part in each for each in others)]
+    return ", ".join(dict.fromkeys(filter(None, [*shared, sex])))
 
 
 def _prepared(

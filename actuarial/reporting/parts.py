@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeGuard
 
+import numpy as np
 from numpy.typing import NDArray
 
 from actuarial.laws import Law
@@ -13,6 +14,7 @@ from actuarial.laws import Law
 _LARGEST_IN_FULL = 1e15
 _SMALLEST_IN_FULL = 1e-5
 _SMALLEST_GROUPED, _LARGEST_GROUPED = 1e4, 1e12
+SURVIVORS = "l(x)"
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,8 @@ class Table:
     title: str
     columns: Sequence[Column]
     note: str = ""
+    coloured: bool = False
+    """In a workbook, the cells after the first column are a heat map about 0."""
 
 
 @dataclass(frozen=True)
@@ -192,6 +196,14 @@ class Span(NamedTuple):
     end: float
 
 
+class Mesh(NamedTuple):
+    """A heat map about 0, with a row of values for each y. A workbook has a coloured `Table`."""
+
+    x: Column
+    y: Column
+    values: NDArray[Any]
+
+
 @dataclass(frozen=True)
 class Chart:
     title: str
@@ -201,6 +213,20 @@ class Chart:
     bands: Sequence[Band] = ()
     log_y: bool = False
     shaded: Sequence[Span] = ()
+    percent: bool = False
+    """Whether the y axis shows 0.95 as 95%."""
+    mesh: Mesh | None = None
+
+    @property
+    def categories(self) -> list[str]:
+        """The names along the x axis, if it has names in place of numbers. Bands are then bars."""
+        cells = self.series[0].x.cells if self.series else []
+        return cells if all(isinstance(each, str) for each in cells) else []
+
+    @property
+    def from_zero(self) -> bool:
+        """Survivors are a share of a whole, which a cut axis would misstate."""
+        return self.y_label == SURVIVORS
 
 
 @dataclass(frozen=True)
@@ -228,3 +254,18 @@ COLOURS = ("404040", "0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9",
 
 def colour(index: int) -> str:
     return COLOURS[index and 1 + (index - 1) % (len(COLOURS) - 1)]
+
+
+HEAT = ("2C7FB8", "FFFFFF", "E3702D")
+"""The colours of a heat map below, at and above 0."""
+
+
+def point_colour(index: int) -> str:
+    """Observed points are pale, so that a curve shows among them."""
+    return colour(index) if index else "9A9A9A"
+
+
+def heat_limit(values: NDArray[Any]) -> float:
+    """Where the colours are fullest, the same on both sides. A few outliers do not set it."""
+    sizes = np.abs(values[np.isfinite(values)])
+    return (float(np.quantile(sizes, 0.98)) if sizes.size else 0.0) or 1.0

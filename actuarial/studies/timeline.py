@@ -30,7 +30,8 @@ class Timeline:
         """From figures for periods that are in any order, and may repeat."""
         first = int(periods.min()) if len(periods) else 0
         at = periods.astype(np.intp) - first
-        return cls(per_year, first, np.bincount(at, claims), np.bincount(at, exposure))
+        sums = (np.bincount(at, each).astype(float) for each in (claims, exposure))
+        return cls(per_year, first, *sums)
 
     @classmethod
     def of_days(cls, first: NDArray[Any], last: NDArray[Any], claimed: Flags) -> Timeline:

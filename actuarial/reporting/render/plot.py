@@ -6,20 +6,22 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from actuarial.errors import ArgumentError
 from actuarial.numerics.arrays import Floats
-from actuarial.reporting.parts import Chart, Column, colour
+from actuarial.reporting.parts import HEAT, Chart, Column, Mesh, colour, heat_limit, point_colour
 from actuarial.reporting.render.encoding import printable
 from actuarial.reporting.view import View
 
 _STYLES: dict[str, dict[str, Any]] = {
-    "points": {"linestyle": "none", "marker": "o", "markersize": 3.2, "alpha": 0.8},
+    "points": {"linestyle": "none", "marker": "o", "markersize": 3.2, "zorder": 1.8},
     "line": {"linewidth": 1.6},
     "dashed": {"linewidth": 1.2, "linestyle": "--"},
 }
+_MOST_NAMED, _LONGEST_NAME, _LETTERS_ACROSS = 25, 24, 50
 
 
 def draw(view: View[Any], *, interactive: bool = False) -> Figure:
@@ -72,6 +74,66 @@ def _shade(axes: Axes, chart: Chart) -> None:
 
 
 def _draw_chart(axes: Axes, chart: Chart) -> None:
+    axes.set(title=_plain(chart.title), xlabel=_plain(chart.x_label), ylabel=_plain(chart.y_label))
+    if chart.mesh:
+        _draw_mesh(axes, chart.mesh)
+        return
+    (_draw_categories if chart.categories else _draw_curves)(axes, chart)
+    if chart.log_y:
+        axes.set_yscale("log")
+    if chart.from_zero:
+        axes.set_ylim(bottom=0)
+    lower, upper = axes.get_ylim()
+    if not chart.log_y and lower < 0 < upper:
+        axes.axhline(0, color="#999999", linewidth=0.8, zorder=0)
+    scale, sign = (100, "%") if chart.percent else (1, "")
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{scale * y:z,.10g}{sign}"))
+    axes.grid(color="#E5E5E5", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    if len(chart.series) + len(chart.bands) > 1:
+        if chart.categories:  # A strip above the bars, for the legend.
+            axes.set_ylim(top=upper + 0.12 * (upper - lower))
+        where: dict[str, Any] = {"loc": "upper center", "ncols": 3} if chart.categories else {}
+        axes.legend(fontsize=9, framealpha=0.85, edgecolor="none", **where)
+
+
+def _draw_mesh(axes: Axes, mesh: Mesh) -> None:
+    limit = heat_limit(mesh.values)
+    shades = LinearSegmentedColormap.from_list("heat", [f"#{each}" for each in HEAT])
+    drawn = axes.pcolormesh(
+        _numbers(mesh.x),
+        _numbers(mesh.y),
+        mesh.values,
+        shading="nearest",
+        cmap=shades.with_extremes(bad="#D9D9D9"),
+        vmin=-limit,
+        vmax=limit,
+    )
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    axes.figure.colorbar(drawn, ax=axes, extend="both")
+
+
+def _draw_categories(axes: Axes, chart: Chart) -> None:
+    places = np.arange(len(chart.categories))
+    for band in chart.bands:
+        limits, shade = (_numbers(band.lower), _numbers(band.upper)), f"#{colour(band.colour)}"
+        axes.vlines(places, *limits, color=shade, linewidth=1.2, label=_plain(band.name))
+    for series in chart.series:
+        looks: dict[str, Any] = {"color": f"#{colour(series.colour)}", "label": _plain(series.name)}
+        if series.style == "points":
+            axes.plot(places, _numbers(series.y), "o", **looks)
+        else:
+            edges = np.append(places, len(places)) - 0.5
+            axes.stairs(_numbers(series.y), edges, baseline=None, **looks, **_STYLES[series.style])
+    step = math.ceil(len(places) / _MOST_NAMED)
+    names = [_plain(name[:_LONGEST_NAME]) for name in chart.categories[::step]]
+    crowded = len(names) * max(map(len, names)) > _LETTERS_ACROSS
+    axes.set_xticks(places[::step], names, rotation=90 * crowded)
+    axes.set_xlim(-0.5, len(places) - 0.5)
+
+
+def _draw_curves(axes: Axes, chart: Chart) -> None:
     for band in chart.bands:
         limits = _numbers(band.lower, chart.log_y), _numbers(band.upper, chart.log_y)
         axes.fill_between(
@@ -86,22 +148,10 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         axes.plot(
             _numbers(series.x),
             _numbers(series.y, chart.log_y),
-            color=f"#{colour(series.colour)}",
+            color=f"#{(point_colour if series.style == 'points' else colour)(series.colour)}",
             label=_plain(series.name),
             **_STYLES[series.style],
         )
     if all((np.nan_to_num(_numbers(series.x)) % 1 == 0).all() for series in chart.series):
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     _shade(axes, chart)
-    if chart.log_y:
-        axes.set_yscale("log")
-    lower, upper = axes.get_ylim()
-    if not chart.log_y and lower < 0 < upper:
-        axes.axhline(0, color="#999999", linewidth=0.8, zorder=0)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
-    axes.set(title=_plain(chart.title), xlabel=_plain(chart.x_label), ylabel=_plain(chart.y_label))
-    axes.grid(color="#E5E5E5", linewidth=0.6)
-    axes.set_axisbelow(True)
-    axes.spines[["top", "right"]].set_visible(False)
-    if len(chart.series) + len(chart.bands) > 1:
-        axes.legend(fontsize=9, framealpha=0.85, edgecolor="none")

@@ -6,7 +6,7 @@ import numpy as np
 
 from actuarial.diagnostics.observed import Nonparametric
 from actuarial.numerics.arrays import Floats
-from actuarial.reporting.parts import RATE, Band, Chart, Column, Series, decimals
+from actuarial.reporting.parts import RATE, SURVIVORS, Band, Chart, Column, Series, decimals
 
 
 def force_column(heading: str, force: Floats) -> Column:
@@ -20,7 +20,7 @@ def force_chart(series: Sequence[Series], bands: Sequence[Band] = ()) -> Chart:
 
 def survivors_chart(name: str, ages: Floats, alive: Floats) -> Chart:
     series = Series(name, Column("Age", ages), Column("lx", alive, decimals(2)), colour=1)
-    return Chart("Survivors", "Age", "l(x)", [series])
+    return Chart("Survivors", "Age", SURVIVORS, [series])
 
 
 def nonparametric_chart(found: Nonparametric) -> Chart:

@@ -1,6 +1,7 @@
 """A period life table, and the trend in the expectation of life."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -10,7 +11,9 @@ from actuarial.demography.summary import ExpectancyTrend, PeriodSummary
 from actuarial.messages import first_few, joined
 from actuarial.numerics.delta_method import Estimate
 from actuarial.reporting.parts import (
+    GENERAL,
     RATE,
+    SURVIVORS,
     Band,
     Block,
     Chart,
@@ -33,6 +36,7 @@ _YEARS = decimals(2)
 _FORMATS = {"mx": RATE, "qx": RATE, "lx": decimals(0), "dx": decimals(0)}
 _FORMATS |= {"Lx": decimals(0), "Tx": decimals(0), "ex_stderr": decimals(3)}
 _LIMITS = "The {:.4g}% limits allow for chance in the numbers of deaths, and for nothing else."
+_SIDES = {"lower": "Lower limit of", "upper": "Upper limit of", "stderr": "Standard error of"}
 _MOST_LINES, _MOST_WARNINGS = 7, 5
 
 
@@ -42,6 +46,16 @@ def _at(age: float) -> str:
 
 def _limits_note(level: float) -> str:
     return _LIMITS.format(100 * level)
+
+
+def _in_words(table: Table) -> Table:
+    """With headings for a reader, where CSV and JSON have keys such as `ex_stderr`."""
+    columns = []
+    for column in table.columns:
+        figure, _, side = column.heading.rpartition("_")
+        known = side in _SIDES and column.format != GENERAL
+        columns.append(replace(column, heading=f"{_SIDES[side]} {figure}") if known else column)
+    return replace(table, columns=columns)
 
 
 class PeriodView(View[PeriodSummary], of=[PeriodSummary]):
@@ -66,9 +80,8 @@ class PeriodView(View[PeriodSummary], of=[PeriodSummary]):
         ]
         facts = dict(data_facts(found.experience)) | {"Origin": found.table.provenance.description}
         if found.table.first_age == 0:
-            facts["Infancy"] = "rules for " + {"total": "both sexes"}.get(
-                found.sex, f"{found.sex}s"
-            )
+            whose = "both sexes" if found.sex == "total" else f"{found.sex}s"
+            facts["Infancy"] = f"deaths are timed within the first years as is usual for {whose}"
         return [Conclusion(lines), Facts("", list(facts.items()))]
 
     @cached_property
@@ -86,7 +99,7 @@ class PeriodView(View[PeriodSummary], of=[PeriodSummary]):
     def sheets(self) -> Sequence[Sheet]:
         return [
             Sheet("Summary", [*self._opening(), Notes("Warnings", self.warnings), *self.charts()]),
-            Sheet("Life table", [self._listing]),
+            Sheet("Life table", [_in_words(self._listing)]),
             Sheet("Data", [data_view(self.result.experience).listing]),
         ]
 
@@ -121,7 +134,7 @@ class PeriodView(View[PeriodSummary], of=[PeriodSummary]):
         )
         return [
             Chart("Death rates", "Age", "m (log scale)", rates, log_y=True),
-            Chart("Survivors", "Age", "l(x)", [Series("l(x)", ages, listed["lx"], colour=1)]),
+            Chart("Survivors", "Age", SURVIVORS, [Series("l(x)", ages, listed["lx"], colour=1)]),
             Chart("Expectation of life", "Age", "Years", [line], [band]),
         ]
 
@@ -133,7 +146,8 @@ def _words(label: Sequence[Hashable]) -> str:
 class TrendView(View[ExpectancyTrend], of=[ExpectancyTrend]):
     @property
     def title(self) -> str:
-        return f"Expectation of life by {' and '.join(self.result.by)}"
+        title = f"Expectation of life by {' and '.join(self.result.by)}"
+        return f"{title}: {self.result.name}" if self.result.name else title
 
     @property
     def inputs(self) -> Sequence[Path]:
@@ -213,7 +227,10 @@ class TrendView(View[ExpectancyTrend], of=[ExpectancyTrend]):
         read = Facts("", [("Read from", " and ".join(path.name for path in self.inputs))])
         opening: list[Block] = [self._conclusion(), read, Notes("Warnings", self.warnings)]
         table = self.table() if self._remarks else self._listing
-        return [Sheet("Summary", [*opening, *self.charts()]), Sheet("Expectation of life", [table])]
+        return [
+            Sheet("Summary", [*opening, *self.charts()]),
+            Sheet("Expectation of life", [_in_words(table)]),
+        ]
 
     def table(self) -> Table:
         trend = self.result

@@ -4,7 +4,19 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from actuarial.reporting.parts import Chart, Column, Series, Span, colour, is_finite
+import numpy as np
+from xlsxwriter.utility import quote_sheetname, xl_range_abs
+
+from actuarial.reporting.parts import (
+    Band,
+    Chart,
+    Column,
+    Series,
+    Span,
+    colour,
+    is_finite,
+    point_colour,
+)
 from actuarial.reporting.render.excel.page import PIXELS_PER_CHARACTER, ROW_POINTS, Page, legal
 
 Options = dict[str, Any]
@@ -28,19 +40,22 @@ def draw_chart(page: Page, row: int, chart: Chart, place: Place) -> None:
     if not everything:
         return
     xs = [x for each in everything for x in each.x.cells if is_finite(x)]
-    ys = [y for each in everything for y in each.y.cells if is_finite(y)]
-    up = _axis(chart.y_label, [y for y in ys if y > 0 or not chart.log_y], chart.log_y)
-    if up.get("major_unit", 0) >= 100:
-        up["num_format"] = "#,##0" if up["max"] < 1e15 else "0.0E+00"
-    drawn = [_series(each, place) for each in everything]
-    if "min" in up:
-        drawn += [edge for span in chart.shaded for edge in _edges(span, xs, up, place)]
+    up = _y_axis(chart, [y for each in everything for y in each.y.cells if is_finite(y)])
+    across = _axis(chart.x_label, xs, log=False)
+    if chart.categories:
+        native = page.book.add_chart({"type": "line"})
+        drawn = [_in_categories(each, chart.bands, place) for each in chart.series]
+        across["major_gridlines"] = {"visible": False}
+    else:
+        native = page.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+        drawn = [_series(each, place) for each in everything]
+        if "min" in up:
+            drawn += [edge for span in chart.shaded for edge in _edges(span, xs, up, place)]
 
-    native = page.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     for each in drawn:
         native.add_series(each)
     native.set_title({"name": _literal(chart.title), "name_font": {"size": 12}})
-    native.set_x_axis(_axis(chart.x_label, xs, log=False))
+    native.set_x_axis(across)
     native.set_y_axis(up)
     unnamed = list(range(len(named), len(drawn)))
     native.set_legend({"position": "bottom", "delete_series": unnamed, "none": len(named) == 1})
@@ -61,10 +76,11 @@ def _literal(text: str) -> str:
 
 def _series(series: Series, place: Place) -> Options:
     shade = {"color": f"#{colour(series.colour)}"}
+    dot, size = {"color": f"#{point_colour(series.colour)}"}, 4 if series.colour else 3
     looks: dict[str, Options] = {
         "points": {
             "line": {"none": True},
-            "marker": {"type": "circle", "size": 4, "fill": shade, "border": shade},
+            "marker": {"type": "circle", "size": size, "fill": dot, "border": dot},
         },
         "line": {"line": {"width": 1.5, **shade}},
         "dashed": {"line": {"width": 0.75, "dash_type": "dash", **shade}},
@@ -75,6 +91,24 @@ def _series(series: Series, place: Place) -> Options:
         # The chart's stored copy of its numbers. Left to XlsxWriter, a gap becomes text or 0.
         options[f"{key}_data"] = [each if is_finite(each) else None for each in column.cells]
     return options | looks[series.style]
+
+
+def _in_categories(series: Series, bands: Sequence[Band], place: Place) -> Options:
+    """Points carry any band as error bars."""
+    options = _series(series, place)
+    options["categories_data"] = list(map(legal, series.x.cells))
+    if series.style != "points":
+        return options
+    options["marker"]["size"] = 7
+    for band in bands[:1]:
+        bars: Options = {"type": "custom", "line": {"color": f"#{colour(band.colour)}"}}
+        for side, limit in (("minus", band.lower), ("plus", band.upper)):
+            lengths = np.abs(np.subtract(limit.cells, series.y.cells))
+            sheet, *corners = place(Column(f"Bar to {limit.heading}", lengths, limit.format))
+            bars[f"{side}_values"] = f"={quote_sheetname(sheet)}!{xl_range_abs(*corners)}"
+            bars[f"{side}_data"] = [each if is_finite(each) else None for each in lengths.tolist()]
+        options |= {"y_error_bars": bars, "name": _literal(f"{series.name}, with {band.name}")}
+    return options
 
 
 def _edges(span: Span, xs: Sequence[float], up: Options, place: Place) -> Iterator[Options]:
@@ -95,6 +129,17 @@ def _edges(span: Span, xs: Sequence[float], up: Options, place: Place) -> Iterat
             "custom": [{"delete": True}, None, {"delete": True}],
         }
         yield _series(line, place) | {"data_labels": label}
+
+
+def _y_axis(chart: Chart, ys: list[float]) -> Options:
+    ys = [y for y in ys if y > 0] if chart.log_y else ys + [0] * chart.from_zero
+    axis = _axis(chart.y_label, ys, chart.log_y)
+    unit = axis.get("major_unit", 1)
+    if chart.percent:
+        axis["num_format"] = "0%" if unit >= 0.01 else "0.0%" if unit >= 0.001 else "0.00%"
+    elif unit >= 100:
+        axis["num_format"] = "#,##0" if axis["max"] < 1e15 else "0.0E+00"
+    return axis
 
 
 def _axis(label: str, values: Sequence[float], log: bool) -> Options:

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from xlsxwriter import Workbook
 
 from actuarial.reporting.parts import (
+    HEAT,
     Block,
     Calculator,
     Chart,
@@ -18,6 +20,7 @@ from actuarial.reporting.parts import (
     Notes,
     Sheet,
     Table,
+    heat_limit,
     shown,
 )
 from actuarial.reporting.render.excel.calculator import write_calculator
@@ -79,6 +82,16 @@ def _widths(blocks: Sequence[Block]) -> list[float]:
     return [width + max(spare, 0) / len(widths) for width in widths]
 
 
+def _colour(page: Page, top: int, table: Table) -> None:
+    """The cells below the headings in row `top`, as a heat map."""
+    values = np.array([column.cells for column in table.columns[1:]], dtype=float)
+    limit, scale = heat_limit(values), dict[str, object](type="3_color_scale")
+    for point, value, shade in zip(("min", "mid", "max"), (-limit, 0, limit), HEAT, strict=True):
+        scale |= {f"{point}_type": "num", f"{point}_value": value, f"{point}_color": f"#{shade}"}
+    columns, rows = values.shape
+    page.sheet.conditional_format(top, 1, top + rows - 1, columns, scale)
+
+
 class _Writer:
     """Charts are drawn last, when it is known where every column of numbers went."""
 
@@ -138,6 +151,8 @@ class _Writer:
                 page.spread(count, shown(text), "heading left" if page.row == top else "cell left")
         page.set_height(top, ROW_POINTS * min(lines, 3) + 4)
         page.row = top + len(table.columns[0].values) + 1
+        if table.coloured:
+            _colour(page, top, table)
         page.line(table.note, "note")
         if alone:
             page.sheet.freeze_panes(top, 1)

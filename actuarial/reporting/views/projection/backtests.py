@@ -84,10 +84,14 @@ class BacktestView(View[Backtest], of=[Backtest]):
             ("Last year fitted", self.result.by_origin),
         ):
             x = Column(label, list(scores))
-            held = Column("Held", [100 * each.coverage for each in scores.values()], decimals(1))
-            aim = Column("Aim", [100 * LEVEL] * len(scores))
-            lines = [Series("Held", x, held, colour=1), Series("Aim", x, aim, "dashed")]
-            charts.append(Chart("Back-test: rates inside the 95% band", label, "Per cent", lines))
+            inside = Column("Inside the band", [each.coverage for each in scores.values()], PERCENT)
+            target = Column(f"Target of {LEVEL:.0%}", [LEVEL] * len(scores), PERCENT)
+            lines = [
+                Series(inside.heading, x, inside, colour=1),
+                Series(target.heading, x, target, "dashed"),
+            ]
+            title = "Back-test: rates inside the 95% band"
+            charts.append(Chart(title, label, "Share of the rates seen", lines, percent=True))
         return charts
 
     def sheet(self) -> Sheet:

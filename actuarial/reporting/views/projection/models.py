@@ -1,10 +1,9 @@
 """A fitted model of mortality by age and year."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-
-import numpy as np
 
 from actuarial.projection import ModelFit
 from actuarial.projection.models import model_named
@@ -15,6 +14,7 @@ from actuarial.reporting.parts import (
     Chart,
     Column,
     Facts,
+    Mesh,
     Notes,
     Series,
     Sheet,
@@ -27,13 +27,7 @@ from actuarial.reporting.views.projection.history import by_age_and_year, histor
 from actuarial.reporting.views.sources import age_column
 
 _TERM = decimals(5, figures=3)
-_SHADES = (
-    ("above 1.5", 1.5, np.inf, 2),
-    ("0.5 to 1.5", 0.5, 1.5, 5),
-    ("−1.5 to −0.5", -1.5, -0.5, 6),
-    ("below −1.5", -np.inf, -1.5, 1),
-)
-"""The bands of the residual map, each with its colour."""
+_RESIDUALS = "Deviance residuals: orange and above 0 where more died than fitted, blue where fewer."
 
 
 class ModelView(View[ModelFit], of=[ModelFit]):
@@ -102,13 +96,10 @@ class ModelView(View[ModelFit], of=[ModelFit]):
         ]
 
     def residual_map(self) -> Chart:
-        history, scaled, shades = self.result.history, self.result.scaled_residuals, []
-        for name, least, most, colour in _SHADES:
-            rows, columns = np.nonzero((scaled > least) & (scaled <= most))
-            years = Column(f"Year, {name}", history.years[columns])
-            ages = Column(f"Age, {name}", history.ages[rows])
-            shades.append(Series(name, years, ages, "points", colour))
-        return Chart("Residuals, in standard deviations", "Year", "Age", shades)
+        fit = self.result
+        years, ages = Column("Year", fit.history.years), Column("Age", fit.history.ages)
+        mesh = Mesh(years, ages, fit.scaled_residuals)
+        return Chart("Residuals, in standard deviations", "Year", "Age", [], mesh=mesh)
 
     def charts(self) -> Sequence[Chart]:
         return [*self.parameter_charts(), self.residual_map()]
@@ -118,8 +109,8 @@ class ModelView(View[ModelFit], of=[ModelFit]):
         ages = age_column(history.ages, history.widths)
         residuals = by_age_and_year(ages, history.years, self.result.residuals, decimals(2))
         return [
-            Sheet("Parameters", [self._drifts(), *self.charts(), *self._terms]),
-            Sheet("Residuals", [residuals], "Deviance residuals: above 0 where more died."),
+            Sheet("Parameters", [self._drifts(), *self.parameter_charts(), *self._terms]),
+            Sheet("Residuals", [replace(residuals, coloured=True)], _RESIDUALS),
         ]
 
     def sheets(self) -> Sequence[Sheet]:

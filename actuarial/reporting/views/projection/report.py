@@ -1,6 +1,7 @@
 """A forecast, with its back-test and the model behind it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -124,13 +125,28 @@ class ProjectionView(View[Projection], of=[Projection, Forecast]):
         columns = [("year", years), ("age", ages), ("qx", self._forecast.qx(ages, years)), *band]
         return Table("", [Column(*each) for each in columns])
 
+    def _past_and_future(self, figures: Column) -> list[Series]:
+        """Two lines that meet in the last year of the data."""
+        years, last = self._years, self._forecast.jump_off_year
+        return [
+            Series(
+                name,
+                Column("Year", years[rows]),
+                replace(figures, values=np.asarray(figures.values)[rows]),
+                colour=colour,
+            )
+            for colour, (name, rows) in enumerate(
+                {"Past": years <= last, "Forecast": years >= last}.items()
+            )
+        ]
+
     def _fan(self, age: int) -> Chart:
         forecast, history = self._forecast, self._forecast.history
-        years, future = Column("Year", self._years), Column("Year", self._future)
-        series = [Series("Forecast", years, Column("m", forecast.mx(age, self._years)), colour=1)]
+        future = Column("Year", self._future)
+        series = self._past_and_future(Column("m", forecast.mx(age, self._years)))
         for row in np.flatnonzero((history.ages == age) & (history.widths == 1)):
             seen = Column("Year", history.years), Column("Observed", history.mx[row])
-            series.insert(0, Series("Observed", *seen, "points"))
+            series[0] = Series("Observed", *seen, "points")
         bands = []
         for level, colour in ((0.95, 6), (0.5, 1)):
             _, *limits = _limit_columns("m", forecast.band(age, self._future, level), RATE)
@@ -146,12 +162,9 @@ class ProjectionView(View[Projection], of=[Projection, Forecast]):
     def _fans(self) -> list[Chart]:
         years, ex, lower, upper = self._expectations.columns
         title = f"Period expectation of life at {self.result.main_age}"
-        line, band = (
-            Series("Forecast", years, ex, colour=1),
-            Band("95% limits", years, lower, upper, 6),
-        )
+        band = Band("95% limits", years, lower, upper, 6)
         fans = [self._fan(age) for age in self.result.ages[-2:].tolist()]
-        return [*fans, Chart(title, "Year", "Years", [line], [band])]
+        return [*fans, Chart(title, "Year", "Years", self._past_and_future(ex), [band])]
 
     def charts(self) -> Sequence[Chart]:
         tests = self._test.charts() if self._test else ()

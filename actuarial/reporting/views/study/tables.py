@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from actuarial.reporting.parts import (
-    COLOURS,
     PERCENT,
     RATE,
     WHOLE,
@@ -93,30 +90,19 @@ def chart(review: Review, name: str, prefix: str) -> Chart:
     measure, label = ("ratio", "A/E") if review.weighted else ("rate", "Rate")
     title = f"{label} by {label_of(name)}" + f", by {WEIGHTS[prefix]}" * review.has_amounts
     limits = f"{review.level * 100:g}% limits"
+    x_label = _heading(name) + f", at the start of a {AGE_BAND}-year band" * (name in _BANDED)
     if name in TIMES:
         # The limits of a row with hardly any claims would squash all the others.
         thick = frame[frame["expected" if review.weighted else "deaths"] >= _FEWEST_DRAWN]
         frame = thick if len(thick) > 1 else frame
-        x_label = _heading(name) + f", at the start of a {AGE_BAND}-year band" * (name in _BANDED)
-        x, repeats = Column(_heading(name), frame.index.to_numpy()), 1
-    else:
-        x_label = "Share of the exposure (%)"
-        x, repeats = Column("Share", np.repeat(review.shares(name, prefix), 2)[1:-1]), 2
+    x = Column(_heading(name), [each if name in TIMES else str(each) for each in frame.index])
+    style = PERCENT if review.weighted else RATE
     value, lower, upper = (
-        Column(words, np.repeat(frame[prefix + measure + side].to_numpy(), repeats), RATE)
+        Column(words, frame[prefix + measure + side].to_numpy(), style)
         for words, side in ((label, ""), ("Lower", "_lower"), ("Upper", "_upper"))
     )
-    if name in TIMES:
-        series = [Series(label, x, value, "points", 1)]
-    elif len(frame) >= len(COLOURS):
-        series = [Series(f"{label}, in the order of the levels", x, value, colour=1)]
-    else:
-        levels = zip(frame.index, *(np.reshape(c.values, (-1, 2)) for c in (x, value)), strict=True)
-        series = [
-            Series(str(level), Column("Share", xs), Column(str(level), ys, RATE), colour=at)
-            for at, (level, xs, ys) in enumerate(levels, 1)
-        ]
+    series = [Series(label, x, value, "points", 1)]
     if review.weighted:
-        ends = Column(x.heading, [x.values[0], x.values[-1]])
-        series.insert(0, Series("Standard", ends, Column("Standard", [1, 1]), "line", 0))
-    return Chart(title, x_label, label, series, [Band(limits, x, lower, upper, int(name in TIMES))])
+        series.insert(0, Series("Standard", x, Column("Standard", [1] * len(frame), PERCENT)))
+    bands = [Band(limits, x, lower, upper)]
+    return Chart(title, x_label, label, series, bands, percent=bool(review.weighted))
