@@ -57,4 +57,5 @@ def _texts(data: NDArray[np.uint8], starts: Ints, lengths: Ints) -> list[str]:
     ends = np.cumsum(lengths + 1)
     gathered = data[np.arange(ends[-1]) + np.repeat(starts + lengths + 1 - ends, lengths + 1)]
     gathered[ends - 1] = _LINE_END
-    return gathered.tobytes().decode(errors="surrogatepass").split("\n")[:-1]
+    text: str = gathered.tobytes().decode(errors="surrogatepass")
+    return text.split("\n")[:-1]
