@@ -2,6 +2,7 @@
 
     exposure.py    dated policies → `Cells`, which add
     study.py       `Study`: the cells, with their `Reconciliation`
+    timeline.py    claims and exposure by month; completeness.py says where claims are missing
     summary.py     cells and a standard → rates, A/E, limits and credibility
     standards.py   what each kind of standard expects of a cell
     assigning.py   which standard each level of a factor has

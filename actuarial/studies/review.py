@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from actuarial.numerics.arrays import Floats
 from actuarial.studies.cells import CLAIMS, TIMES, described, grouped
 from actuarial.studies.reconciliation import Count, Reconciliation
 from actuarial.studies.summary import Measures
@@ -41,11 +40,6 @@ class Review(Viewable):
     has_amounts: bool
     inputs: tuple[Path, ...]
     warnings: tuple[str, ...]
-
-    def shares(self, name: str, prefix: str = "") -> Floats:
-        """Where each level starts and ends, as a running percentage of the exposure."""
-        exposure = self.by_factor[name][f"{prefix}exposure"].to_numpy()
-        return np.append(0, 100 * exposure.cumsum() / (exposure.sum() or 1))
 
 
 def review_of(

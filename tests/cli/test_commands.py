@@ -186,3 +186,11 @@ def test_help_and_the_main_job_load_neither_pandas_nor_scipy(tmp_path):
         )
         assert "numpy" in loaded
         assert not {"pandas", "scipy", "matplotlib", "lifelines"} & set(loaded)
+
+
+def test_a_tables_mu_is_explained_and_a_last_group_is_named(run):
+    for command in ("show carlisle", "smooth carlisle"):
+        assert "so in a single year it equals qx" in " ".join(run(command).stdout.split())
+    act.load_table("carlisle").abridged().to_frame()[["lx"]].to_csv("abridged.csv")
+    said = run("fit abridged.csv --ages 30-85").stdout
+    assert "30 to 85 (a group that ends at 90)" in said

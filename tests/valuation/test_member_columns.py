@@ -33,6 +33,12 @@ def advice(message, at=0):
     return remedies(message)[at].options
 
 
+def test_a_code_for_the_spouse_is_not_a_share():
+    found = book({"Partner code": [1, 2]})
+    assert found.total == total()
+    assert '"Partner code" is not used' in found.warnings[0]
+
+
 def test_abbreviated_headings():
     columns = {"Pension": None, "PEN_PA": [1000, 500], "ESC_RATE": ["0%", "2.5%"]}
     columns |= {"Gtee Yrs Left": [5, 2], "SP_PCT": [50, 50], "MAR_STAT": ["M", "S"]}
@@ -106,6 +112,7 @@ def test_a_guarantee_period_runs_from_the_start():
     [
         (RETIRED | {"Guarantee Period": [5, 5]}, {"guarantee": "Guarantee Period"}),
         (RETIRED, {"guarantee": 5}),
+        (RETIRED | {"Guarantee": [5, 5]}, {}),
         ({"Guarantee": [5, 5], "Retirement age": [55, 62]}, {}),
         ({"Guarantee": [5, 5], "Commencement date": RETIRED["Date retired"]}, {}),
     ],
@@ -118,7 +125,9 @@ def test_years_to_run_that_look_like_the_whole_term(columns, options):
 
 
 def test_a_term_that_looks_like_years_to_run():
-    columns = RETIRED | {"GTEE": [0, 2]}
+    bare = book(RETIRED | {"GTEE": [0, 2]})
+    assert (bare.total, bare.warnings) == (total(guarantee=(0, 2)), ())
+    columns = RETIRED | {"GTEE term": [0, 2]}
     mended = book(columns, **advice(*book(columns).warnings))
     assert (mended.total, mended.warnings) == (total(guarantee=(0, 2)), ())
 

@@ -37,6 +37,16 @@ from actuarial.reporting.views.sources import SourceView, age_column, source_fac
 Data = TypeVar("Data", bound=MortalityData)
 
 
+def force_note(table: LifeTable) -> str:
+    """What `mu` is, where it could be taken for a smooth force of mortality."""
+    even = table.fractional == "udd" and "ax" not in life_table_columns(table)
+    return even * (
+        "mu is the force at the start of each row when deaths are spread evenly over it, so in a "
+        "single year it equals qx. At old ages that is below the true force: mx is close to the "
+        "force in the middle of the row."
+    )
+
+
 def life_table(table: LifeTable, rows: slice = slice(None)) -> Table:
     columns = {name: values[rows] for name, values in life_table_columns(table).items()}
     count = decimals(2 if table.radix >= 100 else 6)
@@ -55,6 +65,7 @@ def life_table(table: LifeTable, rows: slice = slice(None)) -> Table:
         "The table is open, so it has no Tx or ex until it is closed." * ("ex" not in columns),
         "The table is open: Tx and ex are blank where the lives left at its end could move them."
         * ("ex" in columns and not table.closed),
+        force_note(table),
     ]
     return Table(
         "",

@@ -12,6 +12,7 @@ from actuarial.diagnostics import GompertzConstants, LogDifferences
 from actuarial.numerics.arrays import Floats
 from actuarial.reporting.parts import (
     PARAMETER,
+    SURVIVORS,
     Block,
     Chart,
     Column,
@@ -79,7 +80,7 @@ class ConstantsView(View[GompertzConstants], of=[GompertzConstants]):
             Chart(
                 "Survivors",
                 "Age",
-                "l(x)",
+                SURVIVORS,
                 [
                     Series("Table", ages, table, "points"),
                     Series("Formula", ages, formula, colour=1),

@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 
 from actuarial.errors import ArgumentError, OpenEndError
 from actuarial.extrapolation import MATERIAL_SHARE, Extrapolated, percent
-from actuarial.messages import either
 from actuarial.numerics.arrays import AGE_SLACK, Floats, frozen
-from actuarial.survival.open_end import where_ends_are_negligible
+from actuarial.survival.open_end import way_to_later_ages, where_ends_are_negligible
 from actuarial.valuation.adjustments import scale_mortality
 from actuarial.valuation.book.limits import total_limits
 from actuarial.valuation.book.members import SEXES, Members, counted, on_mortality
@@ -387,7 +386,5 @@ def _require_negligible_ends(payments: Payments, factors: Floats) -> None:
         raise OpenEndError(
             f"The table stops at age {end:g} with lives remaining, and later ages could move the "
             f"value of {counted(len(unknown), 'member')} of {members.name}: "
-            f"{members.listed(unknown, members.people.age[unknown])}. Use "
-            + either('table.close() or table.close("kannisto")', "--close last or --close kannisto")
-            + " to supply them."
+            f"{members.listed(unknown, members.people.age[unknown])}. Use " + way_to_later_ages(end)
         )

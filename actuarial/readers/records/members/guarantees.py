@@ -21,7 +21,7 @@ _MOST_KEPT = 50
 
 class Guarantees:
     """A term is counted from the pension's start if the user says so, or if a column that the user
-    did not name stands beside dates of starting, and its heading does not say "remaining".
+    did not name stands beside dates of starting, and its heading says "period" or the like.
     """
 
     def __init__(self, columns: MemberColumns) -> None:
@@ -34,7 +34,8 @@ class Guarantees:
         self._unclear = columns.supplies("guarantee") and not heading_says(heading, "remaining")
         dated = "retirement_date" in columns.dated
         self._has_starts = dated or columns.supplies("retirement_age")
-        self._from_start = self._stated or (self._unclear and dated and not self._named)
+        whole = self._unclear and heading_says(heading, "term")
+        self._from_start = self._stated or (whole and dated and not self._named)
         if self._stated and not self._has_starts:
             raise ArgumentError(
                 advise(
@@ -131,7 +132,8 @@ class Guarantees:
         if self._unclear and self._name and not (self._named or self._has_starts):
             found += [
                 f'{subject} is taken as the years still to run. If it runs from "{name}", the '
-                "liability is too high: give " + options(retirement_date=name) + "."
+                "liability is too high: give "
+                + (options(retirement_date=name, guarantee_term=self._name) + ".")
                 for name in self._unused_starts()[:1]
             ]
         return found

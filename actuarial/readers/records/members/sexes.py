@@ -13,7 +13,7 @@ _EFFECTS = {"male": "too high", "female": "too low"}
 """The usual error in the value of a pension to each sex, on the rates of the other."""
 
 
-def stated_sex(mortality: Mortality) -> str:
+def _stated_sex(mortality: Mortality) -> str:
     """The sex that a source was chosen by, or that its name gives, if any."""
     name = re.sub(r"(?i)isle.of.man", "", mortality.name)
     mixed = re.search(r"(?i)blend|unisex|\d ?% ?(fe)?male", name)
@@ -24,7 +24,7 @@ def other_sex_warnings(members: Members, mortality: Sequence[Mortality]) -> Iter
     # A member whose sex is not given is held as male.
     known = members.sexed | (members.people.sex == SEXES.index("female"))
     for at, (sex, rates) in enumerate(zip(SEXES, mortality, strict=True)):
-        if (other := SEXES[1 - at]) != stated_sex(rates):
+        if (other := SEXES[1 - at]) != _stated_sex(rates):
             continue
         lives = {
             "member": known & (members.people.sex == at),

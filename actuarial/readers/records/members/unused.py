@@ -29,6 +29,7 @@ _SAMPLED = 100
 _MOST_CODES = 10
 _EFFECTS = {
     "spouse_sex": "every spouse is taken to be of the other sex",
+    "spouse_code": "a code does not say what a spouse receives",
     "flag": "only a column of years or rates can say how much",
     "death": "every row is valued as alive",
     **{term.option: f"the {term.words} given applies to all" for term in OPTIONAL},

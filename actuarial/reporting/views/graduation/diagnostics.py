@@ -11,6 +11,7 @@ from actuarial.data.sample import NO_SAMPLE
 from actuarial.diagnostics.assessment import Assessment
 from actuarial.reporting.parts import (
     RATE,
+    SURVIVORS,
     Band,
     Block,
     Chart,
@@ -153,7 +154,7 @@ class Evidence:
         if self.found.has_sample:
             label = "(actual − expected) / √variance"
         survival = [*map(nonparametric_chart, self.found.nonparametric)]
-        survival = survival or [Chart("Survivors", "Age", "l(x)", alive)]
+        survival = survival or [Chart("Survivors", "Age", SURVIVORS, alive)]
         charts = [force_chart(force, band), *survival, Chart("Residuals", "Age", label, residuals)]
         beyond = [Span("Extrapolated", self.found.best.observed_ages[1], math.inf)]
         return [replace(chart, shaded=beyond) for chart in charts]

@@ -20,7 +20,7 @@ from actuarial.reporting.parts import (
     Table,
 )
 from actuarial.reporting.view import View, view_of
-from actuarial.reporting.views.data import data_facts, data_view, for_export, life_table
+from actuarial.reporting.views.data import data_facts, data_view, for_export, force_note, life_table
 from actuarial.reporting.views.graduation.annuities import (
     annuity_record,
     annuity_table,
@@ -110,7 +110,8 @@ class FitView(View[Assessment], of=[Assessment, Fit, Comparison, Smoothing]):
             replace(each, values=self.result.force) if each.heading == "mu" else each
             for each in life_table(table).columns
         ]
-        return Table("", [*columns, basis_column(table.ages >= self.best.observed_ages[1])])
+        basis = basis_column(table.ages >= self.best.observed_ages[1])
+        return Table("", [*columns, basis], force_note(table) * (self.best.model is table))
 
     def _log_differences(self) -> Sheet:
         try:
