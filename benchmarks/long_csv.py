@@ -1,8 +1,7 @@
 """One table from a long CSV of simulated rates, beside pandas merely reading the file."""
 
+import csv
 import tempfile
-import time
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -13,21 +12,21 @@ import actuarial as act
 AGES, YEARS, SEXES = np.arange(100), np.arange(1974, 2024), ["Male", "Female"]
 
 
-def simulated_file(folder, rows):
+def simulated_file(folder, rows, quoting):
     regions = [f"Region {at + 1}" for at in range(rows // (len(AGES) * len(YEARS) * len(SEXES)))]
     names = ["year", "sex", "region", "age"]
     frame = pd.MultiIndex.from_product([YEARS, SEXES, regions, AGES], names=names).to_frame()
     noise = np.random.default_rng(1825).lognormal(0, 0.05, len(frame))
     frame["qx"] = np.round(noise * (0.0004 + 0.00003 * 1.098 ** frame["age"]), 6)
     path = Path(folder.name) / "long.csv"
-    frame.to_csv(path, index=False)
+    frame.to_csv(path, index=False, quoting=quoting)
     return path
 
 
-def one_table(rows=200_000):
+def one_table(rows=200_000, quoting=csv.QUOTE_MINIMAL):
     """Our call, the peer's, and a check that they give the same rates."""
     folder = tempfile.TemporaryDirectory()
-    path = simulated_file(folder, rows)
+    path = simulated_file(folder, rows, quoting)
 
     def ours():
         return act.load_table(path, year=2019, sex="female", where={"region": "Region 7"})
@@ -40,21 +39,3 @@ def one_table(rows=200_000):
         np.testing.assert_allclose(table.qx(AGES), chosen["qx"], rtol=1e-9)
 
     return ours, theirs, check
-
-
-def seconds(call):
-    start = time.process_time()
-    call()
-    return time.process_time() - start
-
-
-if __name__ == "__main__":
-    for size in (100_000, 200_000, 1_000_000):
-        ours, theirs, check = one_table(size)
-        check(ours(), theirs())
-        mine, peer = (min(seconds(call) for _ in range(3)) for call in (ours, theirs))
-        tracemalloc.start()
-        ours()
-        peak = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        print(f"{size:>9,} rows: {mine:.2f} s, {mine / peer:.1f} times read_csv, {peak:.0f} MB")

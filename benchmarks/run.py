@@ -3,6 +3,7 @@
 python benchmarks/run.py [NAME ...]
 """
 
+import csv
 import platform
 import statistics
 import sys
@@ -66,6 +67,12 @@ BENCHMARKS = {
         partial(book.cases, own_spouses=True, own_terms=True),
     ),
     "long-csv": ("one table from 200,000 rows", "pandas.read_csv alone", 0.1, long_csv.one_table),
+    "quoted-csv": (
+        "the same, with its text in quotes",
+        "the same",
+        0.1,
+        partial(long_csv.one_table, quoting=csv.QUOTE_NONNUMERIC),
+    ),
     "hazards": (
         "rating factors on 1,000,000 lives",
         "scipy's BFGS",

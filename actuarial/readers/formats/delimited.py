@@ -87,20 +87,28 @@ def split_rows(
     return _unpack_first_column(rows) if delimiter == "\t" else rows, starts[:-1]
 
 
-def plain_cells(
+def long_columns(
     text: str, delimiter: str, where: str, size: int
 ) -> list[tuple[list[str], Ints]] | None:
-    """Each column's distinct cells, and which is on each line, of a long file with no quotes."""
+    """Each column's distinct cells, and which is on each line, if a file is long and regular."""
     top = text[: text.find("\n") + 1]
-    odd = delimiter == SPACES or '"' in text or "," in top.replace(delimiter, "") or ", " in top
-    count, width = text.count("\n"), top.count(delimiter) + 1
-    if odd or _DECLARED.match(top) or not 1000 < count <= limits.ROWS or not text.endswith("\n"):
+    bare = re.sub(r'"[^"]*"', "", top)
+    if delimiter == SPACES or _DECLARED.match(top) or ", " in bare:
         return None
-    if text.count(delimiter) != count * (width - 1):
+    if delimiter != "," and "," in top:  # Perhaps several columns packed in one.
         return None
-    limits.check_shape(count, width, where)
-    _check_size([width] * count, where, size)
-    return even_columns(text, delimiter, width)
+    whole = text.rstrip("\n") + "\n"
+    count, width = whole.count("\n"), bare.count(delimiter) + 1
+    spare_marks = whole.count(delimiter) - count * (width - 1) + whole.count('"')
+    if not 1000 < count <= limits.ROWS or not 0 <= spare_marks <= 4 * count * width:
+        return None
+    if count * width > min(limits.CELLS, limits.most_cells(size)) or width > limits.COLUMNS:
+        return None  # For `split_rows` to refuse.
+    columns = even_columns(whole, delimiter, width)
+    if columns and not text.endswith("\n"):
+        last = [[cells[codes[row]].lstrip(" ") for cells, codes in columns] for row in range(-4, 0)]
+        _refuse_cut_row(last, where, count)
+    return columns
 
 
 def _check_size(widths: Iterable[int], where: str, size: int) -> None:

@@ -14,7 +14,7 @@ from actuarial.data.catalogue import catalogue, find_bundled
 from actuarial.errors import ReadError, unknown_name
 from actuarial.paths import expanded
 from actuarial.readers.advice import advise, listing
-from actuarial.readers.formats.delimited import detect_delimiter, plain_cells, split_rows
+from actuarial.readers.formats.delimited import detect_delimiter, long_columns, split_rows
 from actuarial.readers.formats.encoding import decode
 from actuarial.readers.formats.frames import PARQUET, Parquet, as_pandas, frame_grid
 from actuarial.readers.formats.grid import Grid, check_extent
@@ -197,7 +197,7 @@ def _text_grid(
     if text.lstrip().startswith(("<?xml", "<XTbML")):
         return Grid.from_rows(xtbml_rows(text, name), name, decimal=".")
     delimiter = detect_delimiter(text)
-    if columns := plain_cells(text, delimiter, name, size):
+    if columns := long_columns(text, delimiter, name, size):
         return Grid.from_columns(columns, name, delimiter, decimal)
     rows, lines = split_rows(text, delimiter, name, size)
     check_extent(len(rows), max(map(len, rows)), size, name)

@@ -1,7 +1,9 @@
-"""Unquoted text with the same number of cells on every line, split an array at a time.
+"""Delimited text with the same number of cells on every line, split an array at a time.
 
 A long file has millions of cells but few distinct ones, and only those become Python strings.
 """
+
+import re
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +12,8 @@ from actuarial.numerics.arrays import Ints
 from actuarial.readers.formats.codes import crossed, ranked
 
 _LONGEST_CELL = 1000
-_LINE_END = ord("\n")
+_LINE_END, _QUOTE = ord("\n"), ord('"')
+_QUOTED = re.compile('"((?:[^"]|"")*+)"')
 _FIRST_BYTES = np.array([256**count - 1 for count in range(9)], dtype=np.uint64)
 """Masks that keep so many of a word's eight bytes."""
 
@@ -18,14 +21,19 @@ _FIRST_BYTES = np.array([256**count - 1 for count in range(9)], dtype=np.uint64)
 def even_columns(text: str, delimiter: str, width: int) -> list[tuple[list[str], Ints]] | None:
     """Each column's distinct cells, the top one first, and which is on each line.
 
-    The text has `width` cells a line on average, and no NUL. None if any line has more or fewer.
+    The text has no NUL, and ends with its last line. None if a line has more or fewer cells than
+    `width`, or if a quotation is not one whole cell.
 
     >>> even_columns("age,sex\\n60,m\\n60,f\\n", ",", 2)
     [(['age', '60'], array([0, 1, 1])), (['sex', 'f', 'm'], array([0, 2, 1]))]
     """
     data = np.frombuffer(text.encode(errors="surrogatepass") + bytes(8), np.uint8)
-    marks = np.flatnonzero((data == ord(delimiter)) | (data == _LINE_END))
-    ends = np.ascontiguousarray(marks.reshape(-1, width).T)
+    marks = (data == ord(delimiter)) | (data == _LINE_END)
+    if has_quotes := '"' in text:
+        marks &= ~np.logical_xor.accumulate(data == _QUOTE)
+    if np.count_nonzero(marks) != text.count("\n") * width:
+        return None
+    ends = np.ascontiguousarray(np.flatnonzero(marks).reshape(-1, width).T)
     if (data[ends[-1]] != _LINE_END).any():
         return None
     columns = []
@@ -36,7 +44,10 @@ def even_columns(text: str, delimiter: str, width: int) -> list[tuple[list[str],
         codes = np.append(0, 1 + _codes(data, starts[1:], lengths[1:]))
         examples = np.empty(codes.max() + 1, dtype=np.intp)
         examples[codes] = np.arange(len(codes))
-        columns.append((_texts(data, starts[examples], lengths[examples]), codes))
+        texts = _texts(data, starts[examples], lengths[examples])
+        if not (cells := _unquoted(texts) if has_quotes else texts):
+            return None
+        columns.append((cells, codes))
     return columns
 
 
@@ -58,3 +69,12 @@ def _texts(data: NDArray[np.uint8], starts: Ints, lengths: Ints) -> list[str]:
     gathered = data[np.arange(ends[-1]) + np.repeat(starts + lengths + 1 - ends, lengths + 1)]
     gathered[ends - 1] = _LINE_END
     return str(gathered.tobytes(), errors="surrogatepass").split("\n")[:-1]
+
+
+def _unquoted(texts: list[str]) -> list[str] | None:
+    for at, text in enumerate(texts):
+        if '"' in text:
+            if not (quoted := _QUOTED.fullmatch(text)):
+                return None
+            texts[at] = quoted[1].replace('""', '"')
+    return texts

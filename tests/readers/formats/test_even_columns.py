@@ -1,7 +1,12 @@
+import csv
+import io
+
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import actuarial as act
 from actuarial.readers.formats.codes import ranked
 from actuarial.readers.formats.even_columns import even_columns
 
@@ -15,6 +20,35 @@ def test_the_columns_are_those_that_splitting_each_line_gives(rows):
     for (distinct, codes), expected in zip(columns, zip(*rows, strict=True), strict=True):
         assert tuple(distinct[code] for code in codes) == expected
         assert (distinct[0], sorted(distinct[1:])) == (expected[0], sorted(set(expected[1:])))
+
+
+@given(st.lists(st.text('a ;"\n', max_size=4), min_size=4, max_size=12))
+def test_quotes_are_read_as_the_csv_module_reads_them_or_else_left_to_it(cells):
+    pairs = list(zip(cells[::2], cells[1::2], strict=False))
+    csv.writer(written := io.StringIO(), delimiter=";", lineterminator="\n").writerows(pairs)
+    typed = "".join(f"{first};{second}\n" for first, second in pairs)
+    for text in (written.getvalue(), typed):
+        if columns := even_columns(text, ";", 2):
+            found = zip(*([each[code] for code in codes] for each, codes in columns), strict=True)
+            assert list(map(list, found)) == list(csv.reader(io.StringIO(text), delimiter=";"))
+        else:
+            assert text is typed or "\n" in "".join(cells)
+
+
+def long_file(ending):
+    rows = (f'"Town {t}, east",{x},0.{x + t + 10:04}' for t in range(20) for x in range(60))
+    return io.StringIO('"place","age","qx"\n' + "\n".join(rows) + ending)
+
+
+@pytest.mark.parametrize("ending", ["", "\n", "\n\n\n", "\nSource: invented\n"])
+def test_a_long_quoted_file_is_read_to_its_last_row(ending):
+    table = act.load_table(long_file(ending), where={"place": "Town 19, east"})
+    np.testing.assert_allclose(table.qx(np.arange(60)), np.arange(29, 89) / 1e4)
+
+
+def test_a_long_file_that_breaks_off_is_refused():
+    with pytest.raises(act.ActuarialError, match="truncated: row 1202 breaks off"):
+        act.load_table(long_file('\n"Town 19, east",60,'), where={"place": "Town 1, east"})
 
 
 def test_a_long_line_is_not_evened_out_by_a_short_one():
