@@ -89,7 +89,6 @@ def test_ordinary_columns_give_no_warning():
         "GMP": [0, 0],
         "Date joined": ["01-Feb-75", "13-Mar-88"],
         "Next increase due": ["2026-04-01"] * 2,
-        "Date of death": ["", ""],
         "Payment frequency": ["Annual"] * 2,
     }
     found = book(columns)
@@ -138,12 +137,35 @@ def test_a_term_that_looks_like_years_to_run():
         {"Spouse Date of Death": ["2025-06-03", ""]},
         {"SP_DOD": ["2026-01-01", "2026-01-02"]},
         {"Spouse deceased": ["Y", "N"]},
+        {"Spouse DOD": ["2025-06-03", "1900-01-01"]},
     ],
 )
 def test_a_spouse_who_has_died_is_not_valued(deaths):
     found = book(deaths, spouse=0.5)
     assert (found.total, found.warnings) == (total(spouse=(0, 0.5)), ())
     assert found.readings["spouse's death"].endswith("leaves out 1 spouse")
+
+
+@pytest.mark.parametrize(
+    "deaths",
+    [
+        {"Date of Death": ["2025-06-03", ""]},
+        {"DOD": ["2026-01-01", "2026-01-02"]},
+        {"DEATH_DATE": ["2025-06-03", "1900-01-01"]},
+        {"Deceased": ["Y", "N"]},
+        {"Date of death": ["2025-06-03", "2019-02-11"], "Status": ["Pensioner", "Widow"]},
+    ],
+)
+def test_a_member_who_has_died_is_not_valued(deaths):
+    with pytest.raises(act.ActuarialError, match="had died by the valuation date"):
+        book(deaths)
+    found = book(deaths, drop_invalid=True)
+    assert found.total == pytest.approx(book({}).members["value"].iloc[1], rel=1e-14)
+    assert "had died" in found.warnings[0]
+
+
+def test_a_death_benefit_is_not_a_death():
+    assert book({"Death benefit": [5000, 1]}).total == total()
 
 
 def test_a_spouses_status_is_not_the_members():

@@ -58,7 +58,7 @@ class MemberDates(Dates):
 
     def _settle(self, option: str, days: Floats, births: Floats) -> tuple[Floats, Flags]:
         """The days in their centuries, and those that are in doubt."""
-        if option == "spouse_death":
+        if option.endswith("death"):
             return _latest(days, self._day + _YEARS_LATE * _YEAR), np.zeros(len(days), dtype=bool)
         if option == "retirement_date":
             # A row with no birth is impossible for that reason.

@@ -1,7 +1,7 @@
 """`MemberColumns`: which column, or which figure for all, gives each fact about a member."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from actuarial.errors import ArgumentError
 from actuarial.messages import options
@@ -9,8 +9,8 @@ from actuarial.readers.advice import flag
 from actuarial.readers.formats.document import Document
 from actuarial.readers.records import Labels, Records
 from actuarial.readers.records.members.amounts import Period
+from actuarial.readers.records.members.deaths import Deaths, MemberDeaths, SpouseDeaths
 from actuarial.readers.records.members.increases import Increases
-from actuarial.readers.records.members.spouse_deaths import SpouseDeaths
 from actuarial.readers.records.members.statuses import Statuses
 from actuarial.readers.records.members.terms import (
     AGE,
@@ -40,6 +40,8 @@ _ALTERNATIVES = (
 )
 """Ways to say one thing. For each member, the first that is filled in is used."""
 
+Whose = TypeVar("Whose", bound=Deaths)
+
 
 class MemberColumns:
     """`given` holds each option's figure or heading, or None. `day` is the valuation date."""
@@ -63,7 +65,10 @@ class MemberColumns:
         self.terms = {term.option: self._term(term) for term in (PENSION, *OPTIONAL)}
         if "birth" not in self.dated:
             self.terms["age"] = self._term(AGE)
-        self.spouse_deaths = self._spouse_deaths()
+        self.deaths = self._deaths(MemberDeaths, "member_death", "death", only_if_clear=True)
+        self.spouse_deaths = None
+        if self.terms["spouse"].reading != "0%":
+            self.spouse_deaths = self._deaths(SpouseDeaths, "spouse_death", "spouse's death")
         self.sexes = self._sex_labels(by_sex)
         self.id = self._column("id", "member's reference", only_if_clear=True)
         self._require_columns()
@@ -79,7 +84,7 @@ class MemberColumns:
     def unused(self) -> list[int]:
         """The columns that neither give a fact nor choose rows."""
         records = self.records
-        others = [*self.terms.values(), self.sexes, self.spouse_deaths]
+        others = [*self.terms.values(), self.sexes, self.deaths, self.spouse_deaths]
         used = {*self._taken, *self.dated.values(), *self.statuses.columns, self.id}
         used |= {each.column for each in others if each is not None}
         used |= {records.find(name, "where") for name in records.selectors.labels}
@@ -155,15 +160,15 @@ class MemberColumns:
         per, once = self.period.reading, dict.fromkeys(columns)
         return Tranches([InColumn(PENSION, self.records, at, per) for at in once])
 
-    def _spouse_deaths(self) -> SpouseDeaths | None:
-        if self.terms["spouse"].reading == "0%":
-            return None
-        column = self._column("spouse_death", "spouse's death")
+    def _deaths(
+        self, whose: type[Whose], option: str, words: str, *, only_if_clear: bool = False
+    ) -> Whose | None:
+        column = self._column(option, words, only_if_clear=only_if_clear)
         if column is None:
             return None
-        deaths = SpouseDeaths(self.records, column, self.day)
+        deaths = whose(self.records, column, self.day)
         if deaths.dated:
-            self.dated["spouse_death"] = column
+            self.dated[option] = column
         return deaths
 
     def _sex_labels(self, by_sex: bool) -> Labels | None:
@@ -208,8 +213,9 @@ class MemberColumns:
             found["sex"] = f'column "{self.sexes.name}"'
         if self.married:
             found["has a spouse"] = f'column "{self.married.name}"'
-        if self.spouse_deaths:
-            found["spouse's death"] = self.spouse_deaths.reading
+        for words, deaths in (("death", self.deaths), ("spouse's death", self.spouse_deaths)):
+            if deaths:
+                found[words] = deaths.reading
         found["status"] = " and ".join(f'column "{name(at)}"' for at in self.statuses.columns)
         found |= {each.term.words: each.reading for each in self.terms.values()}
         if "age" in found:

@@ -97,8 +97,11 @@ class MembersReader:
             married, fault = self._columns.married.read(chunk)
             share, faults = share * married, [*faults, fault]
         if deaths := self._columns.spouse_deaths:
-            share, more = deaths.shares(chunk, share, dates.get("spouse_death"))
+            share, more = deaths.shares(chunk, dates.get("spouse_death"), age, share)
             faults += more
+        if self._columns.deaths:
+            survivors = self._statuses.survivors(chunk)
+            faults += self._columns.deaths.faults(chunk, dates.get("member_death"), age, survivors)
         if self._terms["spouse"].amounts:
             faults.append(Fault("a spouse's pension and no pension", (pension == 0) & (share > 0)))
             share = np.divide(share, pension, out=np.zeros(len(share)), where=pension > 0)

@@ -10,7 +10,7 @@ from actuarial.numerics.arrays import Flags, Floats, Ints
 from actuarial.readers.advice import flag
 from actuarial.readers.records import Chunk, Fault, Records
 from actuarial.readers.records.fields import Lookup
-from actuarial.readers.records.members.terms import MEMBER_WORDS, named_in
+from actuarial.readers.records.members.terms import MEMBER_WORDS, heading_says, named_in
 from actuarial.valuation.book.members import counted
 
 _STATUSES = ("", *MEMBER_WORDS.patterns["status"])
@@ -37,6 +37,7 @@ class Statuses:
         unused = (at for at in range(len(records.headings)) if at not in used)
         self.columns = [at for at in unused if self._holds_statuses(at)]
         self._codes = Lookup(lambda text: _STATUSES.index(status_of(text)))
+        self._survivor = Lookup(lambda text: heading_says(text, "survivor"))
         # Beside pensioners, an active member is still at work. Otherwise it means in force.
         self._waiting = {
             at: ["deferred", "active"] if "paid" in self._sampled(at) else ["deferred"]
@@ -54,6 +55,13 @@ class Statuses:
             return role == "status"
         sample = self._records.sample(column)[:_SAMPLED]
         return 2 * sum(len(text) > 2 and bool(status_of(text)) for text in sample) > len(sample)
+
+    def survivors(self, chunk: Chunk) -> Flags:
+        """The rows of widows and others who are paid because a member has died."""
+        found = np.zeros(len(chunk.rows), dtype=bool)
+        for at in self.columns:
+            found |= self._survivor(chunk.texts(at)) > 0
+        return found
 
     def deferment(self, chunk: Chunk, defer: Floats) -> tuple[Floats, list[Fault]]:
         """`defer`, which is NaN if not known, with 0 for pensioners; and the rows at odds."""

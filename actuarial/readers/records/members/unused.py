@@ -31,7 +31,7 @@ _EFFECTS = {
     "spouse_sex": "every spouse is taken to be of the other sex",
     "spouse_code": "a code does not say what a spouse receives",
     "flag": "only a column of years or rates can say how much",
-    "death": "every row is valued as alive",
+    **dict.fromkeys(("death", "member_death"), "every row is valued as alive"),
     **{term.option: f"the {term.words} given applies to all" for term in OPTIONAL},
 }
 """What follows from not using a column that has a usual heading."""
@@ -95,7 +95,7 @@ class UnusedColumns:
             if role != "guarantee" and role in columns.given and columns.given[role] is None:
                 return None
             return _Doubt(
-                f"{unused}: {_EFFECTS[role]}.", _is_something if role == "death" else None
+                f"{unused}: {_EFFECTS[role]}.", _is_something if role.endswith("death") else None
             )
         if role == "spouse_status" and columns.supplies("spouse") and not columns.spouse_deaths:
             return _Doubt(
