@@ -70,7 +70,8 @@ def _entries(reader: Reader) -> list[Entry]:
     if reader.holds_lives:
         return _with_lives(reader)
     try:
-        return _by_age(reader.contents)
+        contents = reader.contents.without_workings
+        return _by_age(contents, name_sheets=contents is not reader.contents)
     except ReadError as error:
         # An improvement scale has years across the top, but is better refused for what it is.
         try:
@@ -120,7 +121,6 @@ def _lives(reader: Reader, keywords: Keywords) -> Entry:
 def _by_age(contents: Contents, *, name_sheets: bool = False) -> list[Entry]:
     selected = contents.selected
     experiences, tables = paired(contents, selected), table_candidates(contents)
-    name_sheets = name_sheets or contents.handed_over is not contents
 
     def picked(candidates: Sequence[Candidate]) -> Iterator[tuple[Candidate, Keywords]]:
         for each, keywords in zip(candidates, selectors_for(candidates, selected), strict=True):

@@ -48,3 +48,11 @@ def test_the_warnings_of_a_fit_come_back_with_its_table_and_not_with_its_data(tm
         (warning,) = act.load_table(path, sheet).provenance.warnings
         assert fit.warnings[0].partition(". ")[0] in warning
     assert act.load_experience(path).provenance.warnings == ()
+
+
+def test_inspect_lists_what_a_workbook_hands_over_and_not_its_workings(run):
+    run("fit carlisle --law gompertz --ages 20-90 --interest 4% --report fit.xlsx")
+    listed = run("inspect fit.xlsx").stdout
+    assert "2 tables" in listed
+    assert '--sheet "Fitted table"' in listed
+    assert "--sheet Data" in listed

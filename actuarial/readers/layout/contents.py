@@ -66,7 +66,15 @@ class Contents:
         """The first of these sheets that one of our own reports has. Other files are left whole."""
         if self.selectors.sheet is not None:
             return self
-        sheets = result_sheets(self.document.grids, patterns)
+        return self._of_sheets(result_sheets(self.document.grids, patterns))
+
+    @property
+    def without_workings(self) -> Contents:
+        """Of one of our own reports, all that it hands over: its result and its data."""
+        sheets = result_sheets(self.document.grids, ["|".join(RESULTS)])
+        return self._of_sheets(sheets)
+
+    def _of_sheets(self, sheets: Sequence[str]) -> Contents:
         columns = [column for column in self.columns if column.grid.sheet in sheets]
         return Contents(self.document, columns, self.selectors) if columns else self
 
