@@ -163,6 +163,16 @@ def test_errors_name_their_flags(run, line, words):
     assert words in " ".join(run(line, status=2).stderr.split())
 
 
+def test_a_quotes_headline_names_the_terms_of_its_annuity(run):
+    terms = "--payments 12 --increase 2% --guarantee 10"
+    run(f"value sult --age 65 {terms} --interest 4% --report quote.xlsx")
+    annuity = act.Basis(SULT, 0.04).annuity_due(65, m=12, increase=0.02, guarantee=10)
+    assert (
+        "At age 65, the annuity-due of 1 a year, paid 12 times a year, rising by 2% a year, "
+        f"guaranteed for 10 years, is worth {annuity:.4f}."
+    ) in pd.read_excel("quote.xlsx", header=None, engine="calamine")[0].tolist()
+
+
 def test_a_rate_table_and_its_reserves(run):
     basis, ages, line = (
         act.Basis(SULT, CURVE),

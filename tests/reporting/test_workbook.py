@@ -153,3 +153,11 @@ def test_a_locked_file_or_ctrl_c_leaves_the_old_file_and_no_other(
     with pytest.raises(raised):
         act.write_report(FITS["gompertz"], target)
     assert [(path, path.read_text()) for path in tmp_path.iterdir()] == [(target, "old")]
+
+
+def test_a_wide_sheet_is_printed_on_several_pages_with_its_ages_on_each(tmp_path):
+    surface = act.improve(act.load_table("sult"), act.Improvement(0.015), base_year=2020)
+    workbook = openpyxl.load_workbook(act.write_report(surface, tmp_path / "surface.xlsx"))
+    assert workbook["qx"].page_setup.fitToWidth > 1
+    assert workbook["qx"].print_title_cols == "$A:$A"
+    assert workbook["Summary"].print_title_cols is None

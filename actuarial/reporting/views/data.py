@@ -167,7 +167,8 @@ class TableView(DataView[LifeTable], of=[LifeTable]):
         if observed is None:
             return listing
         ages = self.result.ages[self.rows]
-        basis = np.where((ages >= observed[0]) & (ages < observed[1]), "data", "extrapolated")
+        within = (ages >= observed[0]) & (ages < observed[1])
+        basis = np.where(within, "within data", "extrapolated")
         return replace(listing, columns=[*listing.columns, Column("Basis", basis)])
 
     def _facts(self) -> Facts:

@@ -3,8 +3,10 @@
 import math
 import re
 import textwrap
+from bisect import bisect
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
@@ -17,6 +19,8 @@ ROW_POINTS = 15
 PIXELS_PER_CHARACTER = 7
 _POINTS_PER_CHARACTER = 5.6
 _WIDEST_UPRIGHT = 165
+_WIDEST_ON_ITS_SIDE = 240
+"""In characters. A wider sheet would shrink past reading, so it is printed on several pages."""
 _LONGEST_TEXT = 32_000
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
@@ -110,14 +114,15 @@ class Page:
             self.sheet.write_string(*at, legal(shown(value)), self._look(style, "General"))
 
     def spread(self, column: int, text: str, style: str, padding: float = 0) -> None:
-        """Wrap text from a column to the right edge. Excel will not size a merged row itself."""
-        if column < len(self.widths):
+        """Wrap text from a column to the page's edge. Excel will not size a merged row itself."""
+        last = self._first_page_columns if column <= self._first_page_columns else len(self.widths)
+        if column < last:
             row, look = self.row - 1, self._look(style, "General")
-            self.sheet.merge_range(row, column - 1, row, len(self.widths) - 1, "", look)
+            self.sheet.merge_range(row, column - 1, row, last - 1, "", look)
         self.put(self.row, column, text, style)
         size = _STYLES[style].get("font_size", 11)
         letter = size * (1.06 if _STYLES[style].get("bold") else 1)
-        room = max(int(sum(self.widths[column - 1 :]) * 11.6 / letter) - 2, 8)
+        room = max(int(sum(self.widths[column - 1 : last]) * 11.6 / letter) - 2, 8)
         lines = len(textwrap.wrap(text, room)) or 1
         self.set_height(self.row, lines * ROW_POINTS * max(size / 11, 1) + padding)
 
@@ -135,6 +140,15 @@ class Page:
         return sum(self.widths) > _WIDEST_UPRIGHT
 
     @property
+    def _pages_across(self) -> int:
+        return math.ceil(sum(self.widths) / _WIDEST_ON_ITS_SIDE)
+
+    @cached_property
+    def _first_page_columns(self) -> int:
+        edges = list(accumulate(self.widths))
+        return bisect(edges, edges[-1] / self._pages_across)
+
+    @property
     def chart_width(self) -> float:
         return min(sum(self.widths), _WIDEST_UPRIGHT)
 
@@ -142,7 +156,8 @@ class Page:
         """Start a new printed page if the next `rows` would run over the end of this one."""
         # A4 less its margins, in points, and enlarged as the sheet is shrunk to fit across it.
         across, down = (770, 480) if self._landscape else (523, 735)
-        room = down * max(sum(self.widths) * _POINTS_PER_CHARACTER / across, 1)
+        width = sum(self.widths) * _POINTS_PER_CHARACTER / self._pages_across
+        room = down * max(width / across, 1)
         used = sum(
             self._heights.get(row, ROW_POINTS) for row in range(self._page_tops[-1], self.row)
         )
@@ -155,7 +170,9 @@ class Page:
         if self._landscape:
             sheet.set_landscape()
         sheet.set_paper(9)  # A4
-        sheet.fit_to_pages(1, 0)
+        sheet.fit_to_pages(self._pages_across, 0)
+        if self._pages_across > 1:
+            sheet.repeat_columns(0)
         sheet.set_h_pagebreaks([top - 1 for top in self._page_tops[1:]])
         sheet.set_margins(left=0.5, right=0.5, top=0.7, bottom=0.7)
         sheet.set_footer("&L&F: &A&RPage &P of &N", {"margin": 0.3})

@@ -292,9 +292,25 @@ def _cover_facts(terms: Terms) -> list[tuple[str, str]]:
     ]
 
 
+def _annuity_words(quote: Quote) -> str:
+    """With every term that moves its value, so that the sentence can be quoted alone."""
+    terms = quote.terms
+    death = "last" if terms.last_survivor else "first"
+    clauses = [
+        f"paid {terms.payments} times a year" * (terms.payments != 1),
+        f"deferred {terms.defer:g} years" * bool(terms.defer),
+        "" if terms.term is None else f"for at most {terms.term:g} years",
+        f"ending at the {death} death" * (len(quote.lives) > 1),
+        f"rising by {100 * terms.increase:g}% a year" * bool(terms.increase),
+        f"guaranteed for {terms.guarantee:g} years" * bool(terms.guarantee),
+    ]
+    return joined(", ", ["annuity-due of 1 a year", *clauses]) + "," * any(clauses)
+
+
 def _conclusion(quote: Quote) -> list[str]:
     age, values = quote.lives[0].age, quote.values
-    lines = [f"At age {age:g}, the annuity-due of 1 a year is worth {values['annuity_due']:,.4f}."]
+    annuity = _annuity_words(quote)
+    lines = [f"At age {age:g}, the {annuity} is worth {values['annuity_due']:,.4f}."]
     if quote.terms.cover:
         gross, net = (shown(values[f"policy_{kind}_premium"], _MONEY) for kind in ("gross", "net"))
         lines.insert(0, f"At age {age:g}, the premium is {gross} a year, or {net} before expenses.")
