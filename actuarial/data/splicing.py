@@ -49,7 +49,7 @@ def splice(first: SurvivalModel, second: SurvivalModel, age: float) -> SurvivalM
     """
     age = as_number(age, "age of the splice")
     _check(first, second, age)
-    names = title_of(first, repr(first)), title_of(second, repr(second))
+    names = [title_of(each) or _one_line(each) for each in (first, second)]
     name = f"{names[0]}, then {names[1]} from age {age:g}"
     model = Spliced(first, second, age, name, _provenance(first, second, age, name))
     if isinstance(first, LifeTable) and isinstance(second, LifeTable):
@@ -108,6 +108,11 @@ class Spliced(SurvivalModel):
     def _force(self, x: Floats) -> Floats:
         late = self.second._force(np.maximum(x, self.age))
         return np.where(x < self.age, self.first._force(self._early(x)), late)
+
+
+def _one_line(model: SurvivalModel) -> str:
+    """A table's repr lays out every row, and a forecast's limits splice a thousand tables."""
+    return "a table" if isinstance(model, LifeTable) else repr(model)
 
 
 def _check(first: SurvivalModel, second: SurvivalModel, age: float) -> None:

@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from actuarial.diagnostics.values import annuity_limits
+from actuarial.diagnostics.young_ages import missed_young_ages
 from actuarial.messages import in_words
 
 if TYPE_CHECKING:
     from actuarial.diagnostics.assessment import Assessment
-
-_PENSION_AGE = 60
-_MATERIAL_MISS = 0.15
 
 
 def conclusion(found: Assessment) -> tuple[str, ...]:
@@ -52,20 +50,9 @@ def _closeness(found: Assessment) -> str:
 
 
 def _worst_band(found: Assessment) -> str:
-    """Annuities hardly feel the young ages, where life cover depends on nothing else."""
     bands = found.against_fit
-    ratios = bands.ratios[:-1]
-    if bands.lower is not None and bands.upper is not None:
-        ratios = np.clip(1, bands.lower[:-1], bands.upper[:-1])  # The part that is not chance.
-    young = np.array([float(band.partition("–")[0]) < _PENSION_AGE for band in bands.bands[:-1]])
-    misses = np.where(young, abs(np.nan_to_num(ratios, nan=1) - 1), 0)
-    worst = int(misses.argmax())
-    if misses[worst] < _MATERIAL_MISS:
-        return ""
-    return (
-        f"; but deaths at ages {bands.bands[worst]} are {bands.ratios[worst]:.0%} of those that it "
-        "expects, which matters for life cover"
-    )
+    missed = missed_young_ages(bands.bands, bands.ratios, bands.lower, bands.upper)
+    return f"; but {missed[0]} that it expects, which matters for life cover" if missed else ""
 
 
 def _caveat(found: Assessment) -> str:

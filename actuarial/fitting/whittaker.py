@@ -17,6 +17,7 @@ from actuarial.fitting.graduation import Closing, Graduation
 from actuarial.fitting.methods.objectives import deviance_of
 from actuarial.fitting.oldest_ages.tails import tail_warning
 from actuarial.fitting.residuals import Residuals
+from actuarial.messages import options
 from actuarial.numerics.arrays import AGE_SLACK, Floats, Ints, as_number
 from actuarial.numerics.optimize.levenberg_marquardt import Box, Evaluation, Problem, minimise
 from actuarial.survival import SurvivalModel
@@ -24,6 +25,8 @@ from actuarial.viewable import frozen_result
 
 _MOST_AGES = 500
 _FEWEST_INFANT_DEATHS = 10
+_YOUNGEST_LEVEL_TAIL = 100
+"""An open group that starts at this age or later has too few lives to matter."""
 
 
 @frozen_result
@@ -60,12 +63,19 @@ class Smoothing(Graduation):
     def warnings(self) -> tuple[str, ...]:
         if self.closing is None:
             return ()
-        tail = tail_warning(self.model, self.observed_ages[1], closed=True)
-        borrowed = tail and self.closing.law is not self._observed
-        return (
-            *self._money_warnings("give a lower weight"),
-            *([tail] if tail and borrowed else ()),
+        if self.closing.law is not self._observed:
+            tail = tail_warning(self.model, self.observed_ages[1], closed=True)
+            remedy = "try another tail with " + options(close=...) + ", or a lower weight"
+            return (*self._money_warnings(remedy), *filter(None, [tail]))
+        level = self._observed.open_force and self.closing.age < _YOUNGEST_LEVEL_TAIL
+        held = (
+            f"From age {self.closing.age:g} the force of mortality is level, at that of the "
+            "table's open group. The expectation of life there is the table's own, but values at "
+            "later ages are too high. For a tail that rises, give "
+            + options(close="kannisto")
+            + "."
         )
+        return (*self._money_warnings("give a lower weight"), *[held] * bool(level))
 
     @cached_property
     def table(self) -> LifeTable:

@@ -24,19 +24,38 @@ def as_mortality(
         return Generational(source, source.name, source.provenance, close)
     if isinstance(source, SavedFit):
         provenance = Provenance(
-            files=(source.path,), warnings=source.warnings, observed_ages=source.observed_ages
+            files=(source.path,),
+            selection=source.selection,
+            warnings=source.warnings,
+            observed_ages=source.observed_ages,
         )
         name = f"{source.path.name}: {label(source.model())}"
-        return Fitted(source.model, name, provenance, source.uncertainty, heading="Saved fit")
+        return Fitted(
+            source.model,
+            name,
+            provenance,
+            source.uncertainty,
+            heading="Saved fit",
+            fitted_to=source.data,
+            missed=source.missed,
+        )
     if isinstance(source, Fit):
         provenance = Provenance(
             files=source.data.provenance.files,
+            selection=source.data.provenance.selection,
             warnings=source.warnings,
             observed_ages=source.observed_ages,
         )
         model = partial(with_tail, source.law, source.closing)
         errors = source._uncertainty if source._has_intervals else None
-        return Fitted(model, label(source.model), provenance, errors, heading="Fit")
+        return Fitted(
+            model,
+            label(source.model),
+            provenance,
+            errors,
+            heading="Fit",
+            fitted_to=source.data.name,
+        )
     if isinstance(source, SelectTable | ImprovedSelectTable):
         raise ArgumentError(
             f"{source.name} is a select table, whose rates depend on when a life was selected. "

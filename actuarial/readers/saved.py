@@ -9,6 +9,7 @@ import numpy as np
 
 from actuarial.data import LifeTable, Provenance
 from actuarial.data.ages import age_range
+from actuarial.diagnostics.young_ages import missed_young_ages
 from actuarial.errors import ActuarialError, ReadError, unknown_name
 from actuarial.fitting import Fit, Smoothing
 from actuarial.fitting.graduation import Closing, with_tail
@@ -21,6 +22,7 @@ from actuarial.readers.formats.document import Document, Source
 from actuarial.readers.saved_warnings import saved_warnings
 from actuarial.readers.selectors import Selectors
 from actuarial.survival import SurvivalModel
+from actuarial.valuation.mortality import MissedBand
 
 _FORMATS = (1, 2)
 """Format 2 has a closing law or a table. A release that would ignore those must refuse it."""
@@ -36,6 +38,10 @@ class SavedFit(NamedTuple):
     observed_ages: tuple[float, float] | None = None
     """The exact ages between which the law rests on data."""
     closing: Closing | None = None
+    data: str = ""
+    """The name of what was fitted."""
+    selection: str = ""
+    missed: tuple[MissedBand, ...] = ()
 
     def model(self, law: Law | None = None) -> SurvivalModel:
         """What the fit hands over, with `law` in place of its own if one is given."""
@@ -48,6 +54,7 @@ class SavedFit(NamedTuple):
         provenance = Provenance(
             f"Tabulated from {self.law!r}{tail}.",
             (self.path,),
+            selection=self.selection,
             warnings=self.warnings,
             observed_ages=self.observed_ages,
         )
@@ -204,12 +211,15 @@ def _read(record: dict[str, Any], name: str | None, file: Path) -> SavedFit | Li
             f"{file.name} has format {record['format']!r}, and this release reads formats "
             f"up to {_FORMATS[-1]}. Upgrade the package."
         )
+    source, compared = record.get("source") or {}, record.get("actual_vs_expected") or ()
+    selection = str(source.get("selection", ""))
     if "table" in record:
         if name is not None:
             raise ReadError(f"{file.name} holds a smoothed table and no laws. Do not name one.")
         provenance = Provenance(
             str(record["table"]["origin"]),
             (file,),
+            selection=selection,
             warnings=saved_warnings(record.get("warnings", ())),
             observed_ages=age_range(record["observed_ages"]),
         )
@@ -243,5 +253,19 @@ def _read(record: dict[str, Any], name: str | None, file: Path) -> SavedFit | Li
         )
         closing = Closing(tail, as_number(stored["age"], "age"), str(stored["description"]))
     return SavedFit(
-        law, ages, uncertainty, warnings, file, observed and age_range(observed), closing
+        law,
+        ages,
+        uncertainty,
+        warnings,
+        file,
+        observed and age_range(observed),
+        closing,
+        str(source.get("name", "")),
+        selection,
+        tuple(
+            band
+            for each in compared
+            if each["basis"] == law.title
+            for band in missed_young_ages(*map(each.get, ("bands", "ratios", "lower", "upper")))
+        ),
     )

@@ -511,6 +511,6 @@ class Continued(SurvivalModel):
         return np.where(known, self.model._force(np.where(known, x, self.first_age)), self.force)
 
 
-def title_of(model: SurvivalModel, otherwise: str) -> str:
+def title_of(model: SurvivalModel, otherwise: str = "") -> str:
     """A law's title or a table's name. Statuses and adjusted laws have neither."""
     return getattr(model, "title", getattr(model, "name", otherwise))

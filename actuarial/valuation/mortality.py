@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Protocol, runtime_checkable
+from typing import Any, ClassVar, NamedTuple, Protocol, runtime_checkable
 
 from actuarial.data import LifeTable, Provenance
 from actuarial.data.by_year.surface import Surface
@@ -28,6 +28,17 @@ class Simulating(Protocol):
     def interval(self, function: Callable[[Surface], Any], *, seed: int) -> Any: ...
 
 
+class MissedBand(NamedTuple):
+    """Ages at which the deaths in the data are far from those that a fit expects."""
+
+    first: float
+    last: float
+    ratio: float
+
+    def __str__(self) -> str:
+        return f"deaths at ages {self.first:g}–{self.last:g} are {self.ratio:.0%} of those"
+
+
 @dataclass(frozen=True, eq=False)
 class Mortality:
     """The same model for every year of birth, with no errors."""
@@ -37,6 +48,10 @@ class Mortality:
     provenance: Provenance = field(default_factory=Provenance)
     heading: str = field(default="Mortality", kw_only=True)
     """What kind of thing `name` names."""
+    fitted_to: str = field(default="", kw_only=True)
+    """The name of a fit's data."""
+    missed: tuple[MissedBand, ...] = field(default=(), kw_only=True)
+    """Worst first."""
 
     limits_allow_for: ClassVar[str] = ""
     simulated: ClassVar[bool] = False

@@ -90,3 +90,8 @@ def test_a_value_warns_only_of_the_extrapolated_ages_that_are_used():
 def test_what_cannot_be_spliced(first, second, age, message):
     with pytest.raises(act.ActuarialError, match=message):
         act.splice(first, second, age)
+
+
+def test_tables_are_named_without_being_printed(monkeypatch):
+    monkeypatch.delattr("actuarial.reporting.display.as_text")
+    assert act.splice(WORKING, RETIRED, 65).name.startswith(f"{WORKING.name}, then {RETIRED.name}")

@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import actuarial as act
@@ -55,3 +57,19 @@ def test_format_2_keeps_a_tail_and_a_smoothed_table():
     for name, result in (("closed", closed), ("smoothed", smoothed)):
         saved = act.load_fit(folder / f"format-2-{name}.json")
         assert saved.qx([65, 100]) == pytest.approx(result.table.qx([65, 100]), rel=1e-5)
+
+
+def test_a_saved_fit_keeps_its_data_their_sex_and_its_doubt_about_life_cover(run):
+    ages = np.arange(30, 100)
+    q = act.load_table("sult").qx(ages) * np.where(ages < 40, 0.5, 1)
+    pd.DataFrame({"Age": ages, "Female qx": q, "Male qx": 1.2 * q}).to_csv("own.csv", index=False)
+    fit = act.fit(act.load_table("own.csv", sex="female"), "makeham")
+    act.save_fit(fit, "fit.json")
+    rows = fit.to_frame().loc[30:39]
+    doubt = f"ages 30–39 are {rows.deaths.sum() / rows.expected.sum():.0%} of those"
+    young = run("value fit.json --age 30 --term 10 --interest 4%")
+    assert doubt in " ".join(young.stderr.split())
+    assert "Fitted to  own, female" in young.stdout
+    assert "life cover" not in run("value fit.json --age 65 --term 10 --interest 4%").stderr
+    Path("men.csv").write_text("Sex,Age,Pension\nM,70,1000\n")
+    assert "is female mortality" in run("book men.csv --mortality fit.json --interest 4%").stderr

@@ -208,6 +208,7 @@ def quote(
     warnings = [
         text for each in (*sources, provenance_of(terms.interest)) for text in each.warnings
     ]
+    warnings += filter(None, (_missed_cover(life, terms, adjust) for life in lives))
     extrapolation = ""
     if material := [name for name, share in shares.items() if share >= MATERIAL_SHARE]:
         parts = in_words([f"{percent(shares[name])} of {_HEADLINES[name]}" for name in material])
@@ -237,6 +238,23 @@ def quote(
         tuple(dict.fromkeys(warnings)),
         extrapolation,
     )
+
+
+def _missed_cover(life: Life, terms: Terms, adjust: Adjustments) -> str:
+    """A warning if life cover rests on ages at which a fit is far from its data."""
+    if terms.term is None and not terms.cover:
+        return ""
+    first = life.age + terms.defer + (adjust.rating or 0)
+    end = first + (math.inf if terms.term is None else terms.term)
+    for band in life.mortality.missed:
+        if first < band.last + 1 and band.first < end:
+            return (
+                f"In the data, {band} that the fit expects, so life cover at those ages is too "
+                f"{'dear' if band.ratio < 1 else 'cheap'}. Price it on the smoothed table, from "
+                + either("whittaker_henderson()", "`actuarial smooth`")
+                + "."
+            )
+    return ""
 
 
 def _survival(model: SurvivalModel, x: float, terms: Terms) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ _EFFECTS = {"male": "too high", "female": "too low"}
 
 def _stated_sex(mortality: Mortality) -> str:
     """The sex that a source was chosen by, or that its name gives, if any."""
-    name = re.sub(r"(?i)isle.of.man", "", mortality.name)
+    name = re.sub(r"(?i)isle.of.man", "", mortality.fitted_to or mortality.name)
     mixed = re.search(r"(?i)blend|unisex|\d ?% ?(fe)?male", name)
     return sex_in(mortality.provenance) or ("" if mixed else sex_of(name))
 
@@ -33,8 +33,9 @@ def other_sex_warnings(members: Members, mortality: Sequence[Mortality]) -> Iter
         who = [counted(int(n), f"{sex} {noun}") for noun, its in lives.items() if (n := its.sum())]
         if who:
             yield (
-                f"{rates.name} is {other} mortality, and is used for {' and '.join(who)}, whose "
-                f"pensions' values are likely to be {_EFFECTS[sex]}. Give each sex its own, with "
+                f"{rates.fitted_to or rates.name} is {other} mortality, and is used for "
+                f"{' and '.join(who)}, whose pensions' values are likely to be {_EFFECTS[sex]}. "
+                "Give each sex its own, with "
                 + either('{"male": ..., "female": ...}', "--male and --female")
                 + "."
             )

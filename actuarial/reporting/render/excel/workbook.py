@@ -105,12 +105,14 @@ class _Writer:
         page.line(sheet.subtitle, "note")
         page.sheet.freeze_panes(1, 0)
         for block in sheet.blocks:
-            self._write_block(page, block, alone=len(sheet.blocks) == 1)
+            self._write_block(
+                page, block, alone=len(sheet.blocks) == 1, last=block is sheet.blocks[-1]
+            )
         page.set_up_printing()
 
-    def _write_block(self, page: Page, block: Block, alone: bool) -> None:
+    def _write_block(self, page: Page, block: Block, *, alone: bool, last: bool) -> None:
         if isinstance(block, Table):
-            self._write_table(page, block, alone)
+            self._write_table(page, block, alone=alone, last=last)
         elif isinstance(block, Facts):
             page.section(block.title)
             for label, value in block.filled:
@@ -133,7 +135,7 @@ class _Writer:
             self.charts.append((page, page.row + 1, block))
             page.row += rows
 
-    def _write_table(self, page: Page, table: Table, alone: bool) -> None:
+    def _write_table(self, page: Page, table: Table, *, alone: bool, last: bool) -> None:
         if not alone:
             page.keep_together(len(table.columns[0].values) + 4)
         page.section(table.title)
@@ -156,6 +158,7 @@ class _Writer:
         page.line(table.note, "note")
         if alone:
             page.sheet.freeze_panes(top, 1)
+        if last:
             page.sheet.repeat_rows(top - 1)
 
     def _write_column(self, page: Page, top: int, index: int, column: Column) -> None:

@@ -90,7 +90,7 @@ class BacktestView(View[Backtest], of=[Backtest]):
                 Series(inside.heading, x, inside, colour=1),
                 Series(target.heading, x, target, "dashed"),
             ]
-            title = "Back-test: rates inside the 95% band"
+            title = f"Back-test: rates inside the 95% band, by {label.lower()}"
             charts.append(Chart(title, label, "Share of the rates seen", lines, percent=True))
         return charts
 

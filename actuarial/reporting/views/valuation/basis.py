@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from actuarial.data import LifeTable
 from actuarial.reporting.parts import (
     Block,
@@ -47,10 +49,12 @@ class CurveView(SourceView[YieldCurve], of=[YieldCurve]):
 
     def charts(self) -> Sequence[Chart]:
         curve, term = self.result, self._table().columns[0]
-        rates = {"Spot rate": curve.spot_rates, "Forward rate": curve.forward_rates}
+        # Each forward rate is level from the term before.
+        steps = Column("Term of the step", np.append(0, curve.terms).repeat(2)[1:-1])
+        forward = Column("Forward rate, %", 100 * curve.forward_rates.repeat(2))
         series = [
-            Series(name, term, Column(f"{name}, %", 100 * each), colour=at)
-            for at, (name, each) in enumerate(rates.items(), start=1)
+            Series("Spot rate", term, Column("Spot rate, %", 100 * curve.spot_rates), colour=1),
+            Series("Forward rate", steps, forward, colour=2),
         ]
         return [Chart("Yield curve", "Term in years", "Percent a year", series)]
 
@@ -63,7 +67,7 @@ def mortality_facts(mortality: Mortality) -> list[tuple[str, str]]:
     if isinstance(mortality.source, LifeTable):
         return data_facts(mortality.source)
     read = source_facts(mortality.provenance) if mortality.first_year is not None else []
-    return [(mortality.heading, mortality.name), *read]
+    return [(mortality.heading, mortality.name), ("Fitted to", mortality.fitted_to), *read]
 
 
 def interest_words(interest: Interest) -> str:
