@@ -10,6 +10,7 @@ import numpy as np
 from actuarial.errors import ArgumentError
 from actuarial.numerics.arrays import Floats, Ints
 from actuarial.readers.advice import advise, any_of
+from actuarial.readers.parsing.currencies import split_currency
 from actuarial.readers.parsing.numbers import (
     UNREADABLE,
     cell_text,
@@ -112,7 +113,10 @@ def iso_days(texts: list[str]) -> Floats:
 
 def is_date(text: str) -> bool:
     """Whether a text is written as a date, even an impossible one, and not as a bare number."""
-    return not is_number(text) and (bool(_SHAPE.match(text)) or min(parse_date(text)) < UNREADABLE)
+    # An amount such as £1,000.00 has three numbers in it, as a date has.
+    if is_number(split_currency(text)[0]):
+        return False
+    return bool(_SHAPE.match(text)) or min(parse_date(text)) < UNREADABLE
 
 
 def study_period(start: object, end: object, dayfirst: bool | None) -> tuple[float, float]:

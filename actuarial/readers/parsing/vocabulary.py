@@ -182,8 +182,12 @@ def sex_of(text: str) -> str:
     return "total" if any(is_only(piece, "sex.alone") for piece in pieces) else ""
 
 
-def sex_letters(texts: list[str], *, sure: bool = False) -> dict[str, str]:
-    """The sex of labels such as "M" or "qx_f", which mean one only beside each other."""
+def sex_letters(texts: list[str], *, sure: bool = False, heading: str = "") -> dict[str, str]:
+    """The sex of labels such as "M" or "qx_f", which mean one only beside each other.
+
+    >>> sex_letters(["M", "V"], heading="Geslacht"), sex_letters(["M", "V"], heading="Sexo")
+    ({'M': 'male', 'V': 'female'}, {'M': 'female', 'V': 'male'})
+    """
     found = {}
     for text in texts:
         rest = re.findall(r"[^\W\d]+", fold(_SYMBOL.sub(" ", text)))
@@ -199,7 +203,10 @@ def sex_letters(texts: list[str], *, sure: bool = False) -> dict[str, str]:
         return {t: "male" if age == "x" else "female" for t, (_, age) in symbols.items() if both}
     # M is for mujeres and mulheres beside H (or V, for varones, which is vrouwen in Dutch).
     meanings = {"m": "female" if "h" in seen else "male", "h": "male", "t": "total", "u": "total"}
-    meanings |= {"f": "female", "w": "female"} | ({"m": "", "v": ""} if "v" in seen else {})
+    meanings |= {"f": "female", "w": "female"}
+    if "v" in seen:
+        by_language = {"geslacht": ("male", "female"), "sexo": ("female", "male")}
+        meanings["m"], meanings["v"] = by_language.get(fold(heading), ("", ""))
     return {text: meanings[letter] for text, letter in found.items()}
 
 

@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from typing import Any, Self
 
@@ -231,7 +232,8 @@ class Labels:
         self._broken: list[int] = []
         self._last: tuple[Chunk, Ints] | None = None
         self._where = records.where
-        self._letters = sex_letters(records.sample(column), sure=True) if sex else None
+        self._sexes_of = partial(sex_letters, sure=True, heading=records.headings[column])
+        self._letters = self._sexes_of(records.sample(column)) if sex else None
         self._lookup = Lookup(self._code)
 
     def _code(self, text: str) -> int:
@@ -246,7 +248,7 @@ class Labels:
 
     def _letters_with(self, text: str, *taken: dict[str, str]) -> dict[str, str]:
         """M is male beside F and female beside H, which a sorted file may show only late."""
-        letters = sex_letters([*chain(*taken), text], sure=True)
+        letters = self._sexes_of([*chain(*taken), text])
         if not all(each.items() <= letters.items() for each in taken):
             raise ReadError(
                 f'{self._where}: the letters in "{self.name}" could stand for either sex. '

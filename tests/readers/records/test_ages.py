@@ -254,3 +254,8 @@ def test_m_is_female_beside_h(saved):
     )
     with pytest.raises(ActuarialError, match="either sex"):
         load_lives(saved(f"sexo,{HEAD}", *[f"M,{ONE}"] * 2000, f"H,{TWO}"), sex="male")
+
+
+def test_deceased_is_a_death_though_it_ends_in_ceased():
+    frame = pd.DataFrame({"Entry": [60.5, 65], "Exit": [70.25, 66], "Deceased": ["Y", "N"]})
+    assert rows(load_lives(frame)) == EXPECTED
