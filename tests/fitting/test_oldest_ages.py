@@ -193,3 +193,11 @@ def test_the_conclusion_says_when_the_young_ages_are_missed():
 def test_deaths_that_are_not_lives_by_attained_age_are_warned_of(age, deaths, words):
     frame = pd.DataFrame({age: [60, 61, 62], deaths: [3, 7, 5], "Exposure": [400, 380, 390]})
     assert words in act.load_experience(frame, deaths=deaths).provenance.warnings[0]
+
+
+def test_a_smoothed_table_warns_that_an_early_open_group_is_level():
+    ages = np.arange(30, 80)
+    table = act.LifeTable.from_qx(ages, HUMAN.qx(ages), open_force=0.1)
+    (level,) = act.whittaker_henderson(table, close=True).warnings
+    assert level.startswith("From age 80 the force of mortality is level")
+    assert "another tail" in act.whittaker_henderson(table, close="kannisto").warnings[0]

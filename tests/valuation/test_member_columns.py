@@ -269,3 +269,103 @@ def test_the_currency_is_as_written(columns, currency):
 def test_a_column_of_several_currencies():
     columns = {"Currency": ["GBP", "EUR"]}
     assert book(columns, **advice(*book(columns).warnings)).total == total((1000, 0))
+
+
+def test_the_actual_start_comes_before_the_normal_retirement_date():
+    normal = {"Normal Retirement Date": ["2028-01-01", "2030-01-01"]}
+    found = book(normal | {"Date Pension Commenced": ["2024-04-01", ""]})
+    expected = 1000 * act.Basis(SULT, 0.04).annuity_due(70)
+    expected += 500 * act.Basis(SULT, 0.04).annuity_due(65, defer=4)
+    assert (found.total, found.warnings) == (pytest.approx(expected), ())
+
+
+@pytest.mark.parametrize(
+    ("heading", "times"),
+    [
+        ("Rente trimestrielle", 4),
+        ("Monatliche Rente", 12),
+        ("Rente mtl.", 12),
+        ("Pension/mth", 12),
+        ("MTH_PEN", 12),
+        ("Pensione mensile", 12),
+        ("Maandbedrag", 12),
+        ("Pension (£000)", 1000),
+        ("Pension (pence)", 0.01),
+        ("Pension, year 2000", 1),
+    ],
+)
+def test_a_heading_gives_the_period_and_the_unit(heading, times):
+    found = book({"Pension": None, heading: [1000, 500]}, pension=heading)
+    assert found.total == total(pension=(1000 * times, 500 * times))
+
+
+@pytest.mark.parametrize(
+    "spouses",
+    [
+        {"Spouse pension": [500, 250]},
+        {"Spouse pension": [6000, 3000]},
+        {"Spouse's Pension (£ pa)": [6000, 3000]},
+        {"Witwenrente %": [50, 50]},
+        {"Spouse %": ["1/2", "1/2"]},
+    ],
+)
+def test_a_spouses_pension_beside_a_monthly_one(spouses):
+    found = book({"Pension": None, "Monthly pension": [1000, 500]} | spouses)
+    assert (found.total, found.warnings) == (total((12000, 6000), spouse=(0.5, 0.5)), ())
+
+
+def test_a_widows_pension_passes_to_no_one():
+    found = book({"Status": ["Pensioner with spouse", "Widow"]}, spouse=0.5)
+    assert (found.total, found.warnings) == (total(spouse=(0.5, 0)), ())
+    assert found.readings["spouse's share"] == "50%, and none for 1 survivor"
+
+
+@pytest.mark.parametrize("heading", ["Wife DOB", "Geburtsdatum Ehegatte", "DOB2"])
+def test_spouses_births_are_used_or_asked_about(heading):
+    columns = {heading: ["1976-01-01", "1961-01-01"]}
+    found = book(columns, spouse=0.5)
+    if found.warnings:
+        found = book(columns, spouse=0.5, **advice(*found.warnings))
+    assert found.total == book({"Spouse age": [50, 65]}, spouse=0.5).total
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"Status": ["Pensioner", "Suspended"]}, "not known, and valued as in payment"),
+        ({"Alive": ["Y", "N"]}, "says no for some rows"),
+        ({"Deferred?": ["N", "Y"]}, "every pension is valued as in payment"),
+        ({"Date ceased": ["", "2025-06-12"]}, "valued for life"),
+        ({"Form of payment": ["J&S 50%", "Life only"]}, "which pensions pass to a spouse"),
+        ({"Monthly spouse pension": [500, 250]}, "over 150% of the member's own for 2"),
+    ],
+)
+def test_what_may_not_be_a_pension_for_one_life(columns, words):
+    (warning,) = book(columns).warnings
+    assert words in warning
+
+
+def test_columns_that_raise_no_doubt():
+    columns = {"Category": ["Staff", "Works"], "Alive": ["Y", "Y"], "Status": ["In force"] * 2}
+    found = book(columns | {"Date ceased": ["", ""]})
+    assert (found.total, found.warnings) == (total(), ())
+
+
+def test_a_guarantee_that_looks_like_months():
+    with pytest.raises(ReadError, match="look like months"):
+        book({"Guarantee": [60, 0]})
+    assert book({"Guarantee (months)": [60, 0]}).total == total(guarantee=(5, 0))
+    assert book({"Guarantee (years)": [35, 0]}).total == total(guarantee=(35, 0))
+
+
+def test_a_total_with_a_currency_and_dutch_sexes():
+    columns = {"Sex": None, "Age": None, "Ref": ["A", "B", "Total"], "Geslacht": ["M", "V", ""]}
+    columns |= {"DOB": [*BORN, ""], "Pension": ["€1,000.00", "€500.00", "€1,500.00"]}
+    frame = pd.DataFrame({name: cells for name, cells in columns.items() if cells})
+    found = act.value_members(frame, SULT, 0.04, date="2026-01-01", spouse=0.5)
+    assert found.total == total(spouse=(0.5, 0.5))
+
+
+def test_headings_that_contain_a_flags_words():
+    found = book({"Pension": None, "Pension in payment": [1000, 500], "Years deferred": [0, 4]})
+    assert found.members["defer"].tolist() == [0, 4]

@@ -60,7 +60,7 @@ class MemberDates(Dates):
         """The days in their centuries, and those that are in doubt."""
         if option.endswith("death"):
             return _latest(days, self._day + _YEARS_LATE * _YEAR), np.zeros(len(days), dtype=bool)
-        if option == "retirement_date":
+        if option.endswith("retirement_date"):
             # A row with no birth is impossible for that reason.
             known = np.isfinite(births)
             days = _latest(days, np.where(known, births, self._day) + 100 * _YEAR)

@@ -31,6 +31,7 @@ _DATES = {
     "birth": "date of birth",
     "spouse_birth": "spouse's date of birth",
     "retirement_date": "retirement date",
+    "normal_retirement_date": "where that is blank",
 }
 _STARTS = ("defer", "retirement_date", "retirement_age")
 _ALTERNATIVES = (
@@ -58,14 +59,19 @@ class MemberColumns:
         self.statuses = Statuses(records, self._taken, named=start_given)
         found = {option: self._column(option, words) for option, words in _DATES.items()}
         self.dated = {option: at for option, at in found.items() if at is not None}
+        if (normal := self._normal_retirement_date()) is not None:
+            self.dated["normal_retirement_date"] = normal
         if day is None and given["birth"] is None and self._column("age", "age") is not None:
             self.dated.pop("birth", None)
         self.married = self._married_flags()
         self.period = Period(records, given["pension_per"])
-        self.terms = {term.option: self._term(term) for term in (PENSION, *OPTIONAL)}
+        self.terms: dict[str, Constant | InColumn | Tranches] = {
+            PENSION.option: self._term(PENSION)
+        }
+        self.terms |= {term.option: self._term(term) for term in OPTIONAL}
         if "birth" not in self.dated:
             self.terms["age"] = self._term(AGE)
-        self.deaths = self._deaths(MemberDeaths, "member_death", "death", only_if_clear=True)
+        self.deaths = self._deaths(MemberDeaths, "death", "death", only_if_clear=True)
         self.spouse_deaths = None
         if self.terms["spouse"].reading != "0%":
             self.spouse_deaths = self._deaths(SpouseDeaths, "spouse_death", "spouse's death")
@@ -96,6 +102,12 @@ class MemberColumns:
         return term.column is not None or self.given[term.term.option] is not None
 
     @property
+    def one_share_for_all(self) -> bool:
+        """Whether there is a spouse's pension, and the file does not say how much."""
+        share = self.terms["spouse"]
+        return isinstance(share, Constant) and share.value > 0
+
+    @property
     def has_spouses_ages(self) -> bool:
         return "spouse_birth" in self.dated or self.terms["spouse_age"].column is not None
 
@@ -114,8 +126,21 @@ class MemberColumns:
             return None
         found = [at for at in records.with_role(option) if at not in self._taken]
         if option == "guarantee":
-            found = [at for at in found if heading_says(records.headings[at], "remaining")] or found
+            found = self._saying("remaining", found) or found
+        elif option == "retirement_date":
+            found = [at for at in found if at not in self._saying("normal", found)] or found
+        elif option == "death":
+            found = [at for at in found if at not in self._saying("benefit", found)]
         return records.choose(option, None, found[:1] if only_if_clear else found, words)
+
+    def _saying(self, words: str, columns: list[int]) -> list[int]:
+        return [at for at in columns if heading_says(self.records.headings[at], words)]
+
+    def _normal_retirement_date(self) -> int | None:
+        """Beside the dates on which pensions did start, those on which the others will."""
+        actual = self.dated.get("retirement_date")
+        normal = self._saying("normal", self.records.with_role("retirement_date"))
+        return normal[0] if actual is not None and normal and actual not in normal else None
 
     def _married_flags(self) -> Married | None:
         """A column headed just "Spouse" that holds yes and no, or 1 and 0, is not of shares."""
@@ -146,7 +171,8 @@ class MemberColumns:
             return Increases(records, column, {}, named=given is not None)
         if term is PENSION:
             return self._tranches([column])
-        return InColumn(term, records, column, self.period.reading)
+        beside = self.pensions[0] if self.pensions else None
+        return InColumn(term, records, column, self.period.reading, pension=beside)
 
     def _increases_by_label(self, rates: Mapping[Any, Any]) -> Increases:
         records, name = self.records, self.given["increase_column"]

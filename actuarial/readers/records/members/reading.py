@@ -8,7 +8,7 @@ import numpy as np
 from actuarial.data import Provenance
 from actuarial.errors import ReadError
 from actuarial.messages import options
-from actuarial.numerics.arrays import AGE_SLACK, Floats, Ints
+from actuarial.numerics.arrays import AGE_SLACK, Flags, Floats, Ints
 from actuarial.progress import reporting
 from actuarial.readers.advice import advise
 from actuarial.readers.formats.document import Document
@@ -21,7 +21,7 @@ from actuarial.readers.records.members.columns import MemberColumns
 from actuarial.readers.records.members.guarantees import Guarantees
 from actuarial.readers.records.members.increases import Increases
 from actuarial.readers.records.members.repeats import repeat_warnings
-from actuarial.readers.records.members.terms import OLDEST_MEMBER, InColumn
+from actuarial.readers.records.members.terms import LARGEST_SHARE, OLDEST_MEMBER, InColumn
 from actuarial.readers.records.members.unused import FutureDates, UnusedColumns
 from actuarial.valuation.book.members import SEXES, Members, People, counted
 
@@ -46,7 +46,8 @@ class MembersReader:
         self._unused, self._future_dates = UnusedColumns(columns), FutureDates(columns)
         priced = [each.column for each in columns.pensions] + [self._terms["spouse"].column]
         self._currency = Currency(records, [at for at in priced if at is not None])
-        self._assumed_ages, self._all_sexed = 0, self._sexes is not None
+        self._assumed_ages = self._survivors = self._large_shares = 0
+        self._all_sexed = self._sexes is not None
 
     def members(self) -> Members:
         records, parts, count = self._records, [], 0
@@ -89,22 +90,17 @@ class MembersReader:
         values, at_fault = self._read_terms(chunk)
         dates, faults = self._dates.read(chunk, values.get("age"))
         faults += at_fault
+        if (normal := dates.get("normal_retirement_date")) is not None:
+            actual = dates["retirement_date"]
+            dates["retirement_date"] = np.where(np.isnan(actual), normal, actual)
         unknown = np.full(len(chunk.rows), np.nan)
         sex, sexed = self._sex(chunk)
         age, born = self._age(dates.get("birth", unknown), values.get("age", unknown))
-        pension, share = values["pension"], values["spouse"]
-        if self._columns.married:
-            married, fault = self._columns.married.read(chunk)
-            share, faults = share * married, [*faults, fault]
-        if deaths := self._columns.spouse_deaths:
-            share, more = deaths.shares(chunk, dates.get("spouse_death"), age, share)
-            faults += more
+        pension, survivors = values["pension"], self._statuses.survivors(chunk)
+        share, more = self._spouses_share(chunk, values, dates, age, survivors)
+        faults += more
         if self._columns.deaths:
-            survivors = self._statuses.survivors(chunk)
-            faults += self._columns.deaths.faults(chunk, dates.get("member_death"), age, survivors)
-        if self._terms["spouse"].amounts:
-            faults.append(Fault("a spouse's pension and no pension", (pension == 0) & (share > 0)))
-            share = np.divide(share, pension, out=np.zeros(len(share)), where=pension > 0)
+            faults += self._columns.deaths.faults(chunk, dates.get("death"), age, survivors)
         other_age, other_born = self._age(dates.get("spouse_birth", unknown), values["spouse_age"])
         assumed = np.isnan(other_age) & (share > 0)
         older_by = np.where(sex == 0, -1, 1) * values["spouse_age_gap"]
@@ -136,6 +132,8 @@ class MembersReader:
         guarantee = self._guarantees.left(values, dates.get("retirement_date"), age, defer, sound)
         self._note(chunk, sound, defer)
         self._assumed_ages += int(assumed[sound].sum())
+        self._survivors += int(survivors[sound].sum())
+        self._large_shares += int((share[sound] > LARGEST_SHARE).sum())
         columns = {
             "rows": chunk.rows,
             "sex": sex,
@@ -153,6 +151,28 @@ class MembersReader:
             columns["ids"] = _references(chunk.texts(self._columns.id))
         self._all_sexed &= bool(sexed[sound].all())
         return {name: _compact(column.take(sound)) for name, column in columns.items()}
+
+    def _spouses_share(
+        self,
+        chunk: Chunk,
+        values: Mapping[str, Floats],
+        dates: Mapping[str, Floats],
+        age: Floats,
+        survivors: Flags,
+    ) -> tuple[Floats, list[Fault]]:
+        pension, share, faults = values["pension"], values["spouse"], []
+        if self._columns.one_share_for_all:  # A widow's pension passes to no one.
+            share = share * ~survivors
+        if self._columns.married:
+            married, fault = self._columns.married.read(chunk)
+            share, faults = share * married, [fault]
+        if deaths := self._columns.spouse_deaths:
+            share, more = deaths.shares(chunk, dates.get("spouse_death"), age, share)
+            faults += more
+        if self._terms["spouse"].amounts:
+            faults.append(Fault("a spouse's pension and no pension", (pension == 0) & (share > 0)))
+            share = np.divide(share, pension, out=np.zeros(len(share)), where=pension > 0)
+        return share, faults
 
     def _read_terms(self, chunk: Chunk) -> tuple[dict[str, Floats], list[Fault]]:
         """With amounts made yearly."""
@@ -211,6 +231,8 @@ class MembersReader:
     def _readings(self) -> list[tuple[str, str]]:
         found = self._columns.readings()
         found["guarantee"] += self._guarantees.reading
+        if self._survivors and self._columns.one_share_for_all:
+            found["spouse's share"] += f", and none for {counted(self._survivors, 'survivor')}"
         if not self._assumed_ages:
             del found["age gap"]
         return [(words, reading) for words, reading in found.items() if reading]
@@ -218,6 +240,12 @@ class MembersReader:
     def _warnings(self) -> list[str]:
         notes = self._dates, self._statuses, self._future_dates, self._unused, self._guarantees
         warnings = [text for each in (*notes, self._currency) for text in each.warnings()]
+        if self._large_shares:
+            warnings.append(
+                f"The spouse's pension is over {LARGEST_SHARE:.0%} of the member's own for "
+                f"{counted(self._large_shares, 'member')}. Check that each heading gives the right "
+                "period, such as a year or a month."
+            )
         aged = self._columns.has_spouses_ages
         if aged and self._assumed_ages:
             warnings.append(

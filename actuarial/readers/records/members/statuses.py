@@ -43,6 +43,9 @@ class Statuses:
             at: ["deferred", "active"] if "paid" in self._sampled(at) else ["deferred"]
             for at in self.columns
         }
+        # A column with no known status, such as a category of staff, is about something else.
+        self._telling = [at for at in self.columns if self._sampled(at) - {""}]
+        self._unknown = Lookup(lambda text: bool(text) and not status_of(text))
         self._doubtful: dict[str, Flags] = {}
         self._counts: Counter[str] = Counter()
         self._rows: dict[str, list[int]] = {}
@@ -102,6 +105,10 @@ class Statuses:
             "not yet retired by status, but due, and so valued as in payment": waiting
             & (defer <= 0),
         }
+        for at in self._telling:
+            unknown = (self._unknown(chunk.texts(at)) > 0) & ~(paid | waiting | (defer > 0))
+            reason = f'of a status in "{self._records.name(at)}" that is not known, and valued as '
+            self._doubtful[reason + "in payment for life"] = unknown
         return np.where(paid, 0.0, defer), faults if self._named else faults + late
 
     def note(self, chunk: Chunk, sound: Ints) -> None:

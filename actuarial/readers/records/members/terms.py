@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actuarial.errors import ArgumentError
+from actuarial.errors import ArgumentError, ReadError
 from actuarial.messages import options
 from actuarial.numerics.arrays import Floats, as_number
 from actuarial.readers.parsing.currencies import split_currency
@@ -25,6 +25,10 @@ OLDEST_MEMBER = 130.0
 A_YEAR = {"year": 1.0, "half-year": 2.0, "quarter": 4.0, "month": 12.0}
 A_YEAR |= {"four-weeks": 365.25 / 28, "fortnight": 365.25 / 14, "week": 365.25 / 7}
 """How many of each period there are in a year."""
+_UNITS = {"": 1.0, "thousands": 1000.0, "hundredths": 0.01}
+_LONGEST_USUAL_GUARANTEE = 30
+LARGEST_SHARE = 1.5
+"""A spouse's pension may exceed the member's, if the member took part as cash."""
 
 
 def named_in(text: str, section: str) -> str:
@@ -120,10 +124,20 @@ class Married:
         return married, Fault(reason, np.isnan(married), self.column)
 
 
+class Shares(Numbers):
+    """Figures, or fractions such as 2/3."""
+
+    def _read(self, text: str) -> float:
+        if fraction := re.fullmatch(r"(\d{1,2}) ?/ ?([1-9]\d?)(?:rds?|ths?)?", text):
+            return int(fraction[1]) / int(fraction[2])
+        return super()._read(text)
+
+
 class InColumn:
     """A column, in the unit that its heading and its first figures show.
 
     `per` is the reading of an amount whose heading gives no period. `codes` are not figures.
+    A spouse's amounts with no period have that of the `pension`, unless they are too large for it.
     """
 
     def __init__(
@@ -133,26 +147,47 @@ class InColumn:
         column: int,
         per: str = "",
         codes: Collection[str] = (),
+        pension: "InColumn | None" = None,
     ) -> None:
         self.term, self.column, self._name = term, column, records.name(column)
-        figures = (abs(read_number(text)) for text in records.sample(column) if text not in codes)
-        greatest = max((each for each in figures if each < UNREADABLE), default=0.0)
+        read = (abs(read_number(text)) for text in records.sample(column) if text not in codes)
+        figures = [each for each in read if 0 < each < UNREADABLE] or [0.0]
+        greatest, self._typical = max(figures), float(np.median(figures))
         priced = (split_currency(text)[1] for text in records.sample(column))
         self.amounts = term.option == "spouse" and (greatest > 100 or any(priced))
         """Whether the spouse's pension is given itself, and not as a share."""
-        self._numbers = Numbers(records, column, small=term is not PENSION and not self.amounts)
+        small = term is not PENSION and not self.amounts
+        self._numbers = (Shares if term.option == "spouse" and small else Numbers)(
+            records, column, small=small
+        )
         self._percent = not self.amounts and greatest >= (term.percent_from or math.inf)
-        self._scale, self._unit = 1.0, ""
+        self._scale, self._unit, self._money = 1.0, "", ""
         self.period = ""
         """The period that the heading of an amount gives, if any."""
         if self._percent:
             self._unit = ", in percent"
         elif term is PENSION or self.amounts:
-            self.period = named_in(records.headings[column], "period")
-            taken = per if per and not self.period else amount_for(self.period or "year")
-            self._scale, self._unit = A_YEAR[self.period or "year"], f", taken as {taken}"
+            self._set_amount_unit(records.headings[column], per, pension)
         elif records.mentions(column, "months"):
             self._scale, self._unit = 1 / 12, ", in months"
+        elif term.words == GUARANTEE.words and greatest > _LONGEST_USUAL_GUARANTEE:
+            self._require_years(records, greatest)
+
+    def _set_amount_unit(self, heading: str, per: str, pension: "InColumn | None") -> None:
+        self.period, unit = named_in(heading, "period"), named_in(heading, "unit")
+        if pension and not unit and self._typical <= LARGEST_SHARE * pension._typical:
+            self.period, unit = self.period or pension.period, pension._money
+        self._money = unit
+        taken = per if per and not self.period else amount_for(self.period or "year")
+        self._scale = A_YEAR[self.period or "year"] * _UNITS[unit]
+        self._unit = f", taken as {taken}" + f", in {unit}" * bool(unit)
+
+    def _require_years(self, records: Records, greatest: float) -> None:
+        if not records.mentions(self.column, "years"):
+            raise ReadError(
+                f'"{self._name}" in {records.where} has guarantees of up to {greatest:g}, '
+                'which look like months. Add "(months)" or "(years)" to its heading.'
+            )
 
     @property
     def reading(self) -> str:

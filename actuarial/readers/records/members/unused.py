@@ -27,11 +27,12 @@ from actuarial.valuation.book.members import counted
 
 _SAMPLED = 100
 _MOST_CODES = 10
+_STARTS = ("defer", "retirement_age")
 _EFFECTS = {
     "spouse_sex": "every spouse is taken to be of the other sex",
     "spouse_code": "a code does not say what a spouse receives",
     "flag": "only a column of years or rates can say how much",
-    **dict.fromkeys(("death", "member_death"), "every row is valued as alive"),
+    "death": "every row is valued as alive",
     **{term.option: f"the {term.words} given applies to all" for term in OPTIONAL},
 }
 """What follows from not using a column that has a usual heading."""
@@ -45,15 +46,20 @@ _DAYS_AHEAD = 25 * 365
 def holds_dates(records: Records, column: int) -> bool:
     sample = records.sample(column)[:_SAMPLED]
     headed = records.mentions(column, "date")
-    # An amount such as £1,000.00 has three numbers in it, as a date has.
-    dates = sum(is_date(text) and read_number(text) == UNREADABLE for text in sample)
-    return 2 * dates > len(sample) or (headed and not sample)
+    return 2 * sum(map(is_date, sample)) > len(sample) or (headed and not sample)
 
 
 def _is_something(text: str) -> bool:
     """Not a blank, a 0, a no or a nil."""
-    no = MEMBER_WORDS.meaning(text, "flag") == "no"
-    return not (is_missing(text) or no or read_number(text) == 0 or rate_in_words(text) == 0)
+    return not (is_missing(text) or _is_no(text) or rate_in_words(text) == 0)
+
+
+def _is_no(text: str) -> bool:
+    return MEMBER_WORDS.meaning(text, "flag") == "no" or read_number(text) == 0
+
+
+def _is_joint(text: str) -> bool:
+    return len(text) < 40 and heading_says(text, "joint")
 
 
 class _Doubt(NamedTuple):
@@ -95,14 +101,10 @@ class UnusedColumns:
             if role != "guarantee" and role in columns.given and columns.given[role] is None:
                 return None
             return _Doubt(
-                f"{unused}: {_EFFECTS[role]}.", _is_something if role.endswith("death") else None
+                f"{unused}: {_EFFECTS[role]}.", _is_something if role == "death" else None
             )
-        if role == "spouse_status" and columns.supplies("spouse") and not columns.spouse_deaths:
-            return _Doubt(
-                f"{unused}, and says that some spouses have died. To leave them out, give "
-                + (options(spouse_death=name) + "."),
-                lambda text: status_of(text) == "gone",
-            )
+        if doubt := self._state_doubt(role, unused) or self._spouse_doubt(at, unused):
+            return doubt
         if role == "frequency" or (not role and self._holds_frequencies(at)):
             return self._frequency_doubt(name)
         kind = self._looks_like(at) if role in ("", "pension") else ""
@@ -120,6 +122,51 @@ class UnusedColumns:
             f"{unused}, and looks like {_LIKE[kind]}. {in_use} valued. To use it, give "
             + (remedy + ".")
         )
+
+    def _state_doubt(self, role: str, unused: str) -> _Doubt | None:
+        """Of a column that says who is not being paid, or will stop."""
+        columns = self._columns
+        leave_out = advise("Choose the rows to value with {where}.")
+        if role == "in_payment":
+            return _Doubt(
+                f"{unused}, and says no for some rows, which are valued. " + leave_out, _is_no
+            )
+        if role == "ceased":
+            return _Doubt(
+                f"{unused}: every pension is valued for life, even if it has ended. " + leave_out
+            )
+        timed = "retirement_date" in columns.dated or any(map(columns.supplies, _STARTS))
+        if role == "waiting" and not timed:
+            return _Doubt(
+                f"{unused}: every pension is valued as in payment. "
+                + advise("Say when they start with {retirement_date} or {retirement_age}.")
+            )
+        return None
+
+    def _spouse_doubt(self, at: int, unused: str) -> _Doubt | None:
+        """Of a column that says who has a spouse, or how old the spouse is."""
+        columns, records = self._columns, self._records
+        name, valued = records.name(at), columns.terms["spouse"].reading != "0%"
+        if records.role(at) == "spouse_status" and valued and not columns.spouse_deaths:
+            return _Doubt(
+                f"{unused}, and says that some spouses have died. To leave them out, give "
+                + (options(spouse_death=name) + "."),
+                lambda text: status_of(text) == "gone",
+            )
+        births = heading_says(records.headings[at], "birth") and holds_dates(records, at)
+        if births and valued and not columns.has_spouses_ages and columns.given["age"] is None:
+            return _Doubt(
+                f"{unused}, so spouses are valued at the age gap. If it has their dates of birth, "
+                "give " + options(spouse_birth=name) + "."
+            )
+        told = columns.married or columns.terms["spouse"].column is not None
+        if not told and any(map(_is_joint, records.sample(at)[:_SAMPLED])):
+            return _Doubt(
+                f"{unused}, and says which pensions pass to a spouse. "
+                f"{'All are' if valued else 'None is'} valued so. Add a column of the spouse's "
+                "shares, with 0 for none, and name it with " + flag("spouse") + "."
+            )
+        return None
 
     def _codes_doubt(self, at: int) -> _Doubt | None:
         records = self._records
@@ -233,7 +280,9 @@ class FutureDates:
         self._hints = {at: named_in(records.headings[at], "hint") for at in dated}
         harmless = ["increase", "spouse", *["guarantee"] * columns.supplies("guarantee")]
         self._columns = [
-            at for at in dated if self._hints[at] not in harmless and records.role(at) != "birth"
+            at
+            for at in dated
+            if self._hints[at] not in harmless and records.role(at) not in ("birth", "ceased")
         ]
         self._days = Lookup(self._earliest)
         self._counts: Counter[int] = Counter()
