@@ -28,8 +28,8 @@ _GREY = "#707070"
 
 
 def chart_rows(characters: float) -> int:
-    """The rows covered by a chart of this width, so that three fit on a printed page."""
-    return int(0.155 * characters)
+    """The rows covered by a chart of this width, so that two fit on a printed page."""
+    return int(0.21 * characters)
 
 
 def draw_chart(page: Page, row: int, chart: Chart, place: Place) -> None:
@@ -83,7 +83,7 @@ def _series(series: Series, place: Place) -> Options:
             "marker": {"type": "circle", "size": size, "fill": dot, "border": dot},
         },
         "line": {"line": {"width": 1.5, **shade}},
-        "dashed": {"line": {"width": 0.75, "dash_type": "dash", **shade}},
+        "dashed": {"line": {"width": 1.0, "dash_type": "dash", **shade}},
     }
     options: Options = {"name": _literal(series.name), "marker": {"type": "none"}}
     for key, column in (("categories", series.x), ("values", series.y)):

@@ -49,7 +49,7 @@ def _width(column: Column) -> int:
     heading = len(column.heading)
     if heading > 16:
         heading = max(heading // 2 + 2, *map(len, column.heading.split()))
-    return max(heading, 6, *map(len, column.texts)) + 3
+    return max(heading + (not column.numeric), 6, *map(len, column.texts)) + 3
 
 
 def _has_sentences(table: Table) -> bool:
