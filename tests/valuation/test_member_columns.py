@@ -271,9 +271,12 @@ def test_a_column_of_several_currencies():
     assert book(columns, **advice(*book(columns).warnings)).total == total((1000, 0))
 
 
-def test_the_actual_start_comes_before_the_normal_retirement_date():
+@pytest.mark.parametrize("blank", ["", "1900-01-01"])
+def test_the_actual_start_comes_before_the_normal_retirement_date(blank):
     normal = {"Normal Retirement Date": ["2028-01-01", "2030-01-01"]}
-    found = book(normal | {"Date Pension Commenced": ["2024-04-01", ""]})
+    found = book(
+        normal | {"Age": None, "DOB": BORN, "Date Pension Commenced": ["2024-04-01", blank]}
+    )
     expected = 1000 * act.Basis(SULT, 0.04).annuity_due(70)
     expected += 500 * act.Basis(SULT, 0.04).annuity_due(65, defer=4)
     assert (found.total, found.warnings) == (pytest.approx(expected), ())
@@ -312,6 +315,12 @@ def test_a_heading_gives_the_period_and_the_unit(heading, times):
 def test_a_spouses_pension_beside_a_monthly_one(spouses):
     found = book({"Pension": None, "Monthly pension": [1000, 500]} | spouses)
     assert (found.total, found.warnings) == (total((12000, 6000), spouse=(0.5, 0.5)), ())
+
+
+@pytest.mark.parametrize("spouses", [[6, 3], ["50%", "50%"]])
+def test_a_spouses_pension_beside_one_in_thousands(spouses):
+    found = book({"Pension": None, "Pension (£000)": [12, 6], "Spouse pension": spouses})
+    assert found.total == total((12000, 6000), spouse=(0.5, 0.5))
 
 
 def test_a_widows_pension_passes_to_no_one():

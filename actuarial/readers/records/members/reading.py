@@ -92,7 +92,8 @@ class MembersReader:
         faults += at_fault
         if (normal := dates.get("normal_retirement_date")) is not None:
             actual = dates["retirement_date"]
-            dates["retirement_date"] = np.where(np.isnan(actual), normal, actual)
+            blank = np.isnan(actual) | (actual < dates.get("birth", -np.inf))
+            dates["retirement_date"] = np.where(blank, normal, actual)
         unknown = np.full(len(chunk.rows), np.nan)
         sex, sexed = self._sex(chunk)
         age, born = self._age(dates.get("birth", unknown), values.get("age", unknown))

@@ -154,20 +154,27 @@ class InColumn:
         figures = [each for each in read if 0 < each < UNREADABLE] or [0.0]
         greatest, self._typical = max(figures), float(np.median(figures))
         priced = (split_currency(text)[1] for text in records.sample(column))
-        self.amounts = term.option == "spouse" and (greatest > 100 or any(priced))
+        heading = records.headings[column]
+        self._money: str = ""
+        """The unit of an amount, such as thousands."""
+        in_percent = any("%" in text for text in (heading, *records.sample(column)))
+        # In thousands, an amount is as small as a percentage.
+        scaled = named_in(heading, "unit") or (pension and pension._money and not in_percent)
+        money = greatest > 100 or any(priced) or bool(scaled and heading_says(heading, "amount"))
+        self.amounts = term.option == "spouse" and money
         """Whether the spouse's pension is given itself, and not as a share."""
         small = term is not PENSION and not self.amounts
         self._numbers = (Shares if term.option == "spouse" and small else Numbers)(
             records, column, small=small
         )
         self._percent = not self.amounts and greatest >= (term.percent_from or math.inf)
-        self._scale, self._unit, self._money = 1.0, "", ""
+        self._scale, self._unit = 1.0, ""
         self.period = ""
         """The period that the heading of an amount gives, if any."""
         if self._percent:
             self._unit = ", in percent"
         elif term is PENSION or self.amounts:
-            self._set_amount_unit(records.headings[column], per, pension)
+            self._set_amount_unit(heading, per, pension)
         elif records.mentions(column, "months"):
             self._scale, self._unit = 1 / 12, ", in months"
         elif term.words == GUARANTEE.words and greatest > _LONGEST_USUAL_GUARANTEE:
