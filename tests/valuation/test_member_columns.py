@@ -378,3 +378,31 @@ def test_a_total_with_a_currency_and_dutch_sexes():
 def test_headings_that_contain_a_flags_words():
     found = book({"Pension": None, "Pension in payment": [1000, 500], "Years deferred": [0, 4]})
     assert found.members["defer"].tolist() == [0, 4]
+
+
+@pytest.mark.parametrize(
+    ("heading", "harmless", "telling", "says"),
+    [
+        *[
+            (heading, [1, 1], [1, 40], "valued once")
+            for heading in ("Number of members", "No. of lives", "MemberCount", "Count", "Lives")
+        ],
+        ("Age rating", [0, 0], [0, 5], "no member's mortality is adjusted"),
+        ("Mortality loading", ["", "0%"], ["", "50%"], "no member's mortality is adjusted"),
+        ("Ill health", ["N", "N"], ["N", "Y"], "no member's mortality is adjusted"),
+        ("Exit date", ["", ""], ["", "2024-03-01"], "when pensions ended"),
+        ("Date of termination", ["", ""], ["", "2024-03-01"], "when pensions ended"),
+    ],
+)
+def test_an_unused_column_warns_only_if_it_would_change_the_value(heading, harmless, telling, says):
+    assert book({heading: harmless}).warnings == ()
+    found = book({heading: telling})
+    [warning] = found.warnings
+    assert f'"{heading}" is not used' in warning
+    assert says in warning
+    assert found.total == total()
+
+
+def test_a_pensioners_exit_was_from_service():
+    columns = {"Status": ["Pensioner"] * 2, "Exit date": ["2001-05-31", "2024-03-01"]}
+    assert book(columns).warnings == ()

@@ -58,6 +58,10 @@ def _is_no(text: str) -> bool:
     return MEMBER_WORDS.meaning(text, "flag") == "no" or read_number(text) == 0
 
 
+def _is_not_one(text: str) -> bool:
+    return not is_missing(text) and read_number(text) != 1
+
+
 def _is_joint(text: str) -> bool:
     return len(text) < 40 and heading_says(text, "joint")
 
@@ -105,6 +109,18 @@ class UnusedColumns:
             )
         if doubt := self._state_doubt(role, unused) or self._spouse_doubt(at, unused):
             return doubt
+        if role == "headcount":
+            return _Doubt(
+                f"{unused}: each row's pension is valued once. If it is that of each member in "
+                "the row, the liability is wrong: add a column of the row's total, and name it "
+                "with " + flag("pension") + ".",
+                _is_not_one,
+            )
+        if role == "rating":
+            return _Doubt(
+                f"{unused}: no member's mortality is adjusted for it. "
+                + advise("Value each group on its own mortality, choosing its rows with {where}.")
+            )
         if role == "frequency" or (not role and self._holds_frequencies(at)):
             return self._frequency_doubt(name)
         kind = self._looks_like(at) if role in ("", "pension") else ""
@@ -134,6 +150,11 @@ class UnusedColumns:
         if role == "ceased":
             return _Doubt(
                 f"{unused}: every pension is valued for life, even if it has ended. " + leave_out
+            )
+        if role == "left" and not columns.statuses.columns:
+            return _Doubt(
+                f"{unused}. If it says when pensions ended, those rows should not be valued. "
+                + leave_out
             )
         timed = "retirement_date" in columns.dated or any(map(columns.supplies, _STARTS))
         if role == "waiting" and not timed:
