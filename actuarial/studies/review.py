@@ -11,7 +11,7 @@ import numpy as np
 from actuarial.studies.cells import CLAIMS, TIMES, described, grouped
 from actuarial.studies.reconciliation import Count, Reconciliation
 from actuarial.studies.summary import Measures
-from actuarial.studies.weighting import Weighted, weighted
+from actuarial.studies.weighting import Weighted, not_mortality, weighted
 from actuarial.viewable import Viewable, frozen_result
 
 if TYPE_CHECKING:
@@ -64,6 +64,8 @@ def review_of(
     sources = [part.standard.provenance for part in measures.standards]
     files = [*study.provenance.files, *(file for each in sources for file in each.files)]
     warnings = [*study.warnings, *(text for each in sources for text in each.warnings)]
+    if tables:
+        warnings += not_mortality(study)
     return Review(
         study,
         _conclusion(measures, total, by_factor, tables),

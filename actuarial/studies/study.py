@@ -49,6 +49,8 @@ class Study(Viewable):
         What reports call it.
     provenance : Provenance
         What was read.
+    other_decrements : tuple of str
+        The exits, such as "Lapse", that count as claims and are known not to be deaths.
 
     Examples
     --------
@@ -67,6 +69,7 @@ class Study(Viewable):
     age_basis: str | None
     name: str
     provenance: Provenance
+    other_decrements: tuple[str, ...] = ()
 
     @property
     def factors(self) -> tuple[str, ...]:
@@ -114,6 +117,7 @@ class Study(Viewable):
                 files=tuple(dict.fromkeys(mine.files + theirs.files)),
                 warnings=tuple(dict.fromkeys(mine.warnings + theirs.warnings)),
             ),
+            tuple(dict.fromkeys(self.other_decrements + other.other_decrements)),
         )
 
     __radd__ = __add__

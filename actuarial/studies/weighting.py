@@ -31,6 +31,17 @@ class Weighted:
         return as_standard(self.table).tabulated()
 
 
+def not_mortality(study: Study) -> tuple[str, ...]:
+    """A warning for the weighted rates, if the claims are not deaths."""
+    if not study.other_decrements:
+        return ()
+    names = " and ".join(f'"{name}"' for name in study.other_decrements)
+    return (
+        f"The study counts {names} as a claim, so its weighted rates are not mortality: do not "
+        "value on them. Its A/E means something only against a standard for the same exits.",
+    )
+
+
 def weighted(measures: Measures, by_amount: bool, study: Study) -> list[Weighted]:
     """Each standard, scaled by the experience of its own cells."""
     if measures.served_by is None:
@@ -47,6 +58,7 @@ def weighted(measures: Measures, by_amount: bool, study: Study) -> list[Weighted
             description=f"{name}, weighted by {study.name}: an A/E of {ratio:.1%} by "
             f"{'amount' if by_amount else 'count'}, with credibility {credibility:.2f}.",
             files=(*study.provenance.files, *part.standard.provenance.files),
+            warnings=not_mortality(study),
         )
         table = part.standard.scaled(scaling, f"{multiple:.1%} of {name}", provenance)
         found.append(Weighted(part.key, part.label, name, ratio, credibility, multiple, table))

@@ -97,3 +97,30 @@ def test_a_study_with_no_standard_or_no_claims_is_reported(run, bundled):
 )
 def test_bad_flags_are_refused(run, flags, message):
     assert message in run(f"{STUDY} {flags}", 2).stderr
+
+
+def test_a_lapse_studys_workbook_warns_whoever_values_on_it(run):
+    lapses = "study simulated-census --end 2024 --died Status=Lapse --json"
+    assert json.loads(run(lapses).stdout)["warnings"] == []
+    [warning] = json.loads(run(f"{lapses} --standard sult --report s.xlsx").stdout)["warnings"]
+    assert '"Lapse" as a claim, so its weighted rates are not mortality' in warning
+    valued = json.loads(run("value s.xlsx --age 65 --interest 4% --json").stdout)
+    assert any(warning in each for each in valued["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("died", "found"),
+    [
+        (None, ()),
+        ("Status=Death", ()),
+        ("Status=Death,Lapse", ("Lapse",)),
+        ("Lapsed", ("Lapsed",)),
+        ("Lapsed=Y", ("Lapsed",)),
+        ("Exit date", ()),
+    ],
+)
+def test_which_claims_are_known_not_to_be_deaths(census, died, found):
+    rows = [("2020-01-01", 40, status, "2021-06-30") for status in ("Death", "Lapse")]
+    study = act.load_study(census(*rows, Lapsed=["N", "Y"]), end=2024, died=died)
+    assert (study + study).other_decrements == found
+    assert len(study.weighted_table(SULT).provenance.warnings) == len(found)

@@ -19,6 +19,16 @@ def status_columns(columns: Columns) -> list[int]:
     return [at for at in found if not records.mentions(at, "age")]
 
 
+def other_decrements(columns: Columns) -> tuple[str, ...]:
+    """The exits that the user counts as claims, and that are known not to be deaths."""
+    column = columns.named.get("died")
+    names = [text for text in columns.claims_are if _means(("left",), text)]
+    if not names and column is not None:
+        heading = columns.records.name(column)
+        names = [heading] * bool(WORDS.meaning(heading, "decrement"))
+    return tuple(names)
+
+
 def _means(meanings: tuple[str, ...], text: str) -> bool:
     return WORDS.meaning(text, "flag") in meanings
 

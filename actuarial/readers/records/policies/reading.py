@@ -20,6 +20,7 @@ from actuarial.readers.records.chunks import Chunk, Fault
 from actuarial.readers.records.factors import Factor
 from actuarial.readers.records.fields import Dates, Labels, Numbers
 from actuarial.readers.records.policies.census import Census
+from actuarial.readers.records.policies.claims import other_decrements
 from actuarial.readers.records.policies.columns import Columns, PolicyOptions
 from actuarial.readers.records.policies.layout import Layout, Rows
 from actuarial.readers.records.policies.policy_years import PolicyYears
@@ -214,4 +215,5 @@ class StudyReader:
             layout.age_basis,
             f"{title}, {selection}" if selection else title,
             provenance,
+            other_decrements(self._columns),
         )
