@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -232,3 +233,15 @@ def test_the_chart_stops_when_the_payments_all_but_do():
     paid = book.cash_flows["payments"]
     assert paid[book.main_years] >= paid.max() / 500 > paid[book.main_years + 1]
     assert len(BookView(book).charts()[0].series[0].x.values) == book.main_years + 1 < len(paid)
+
+
+def test_a_quotes_workbook_shows_premiums_as_money(run):
+    policy = "--term 20 --benefit endowment --sum-assured 100000 --initial-expense 300"
+    run(f"value sult --age 40 {policy} --interest 5% --report quote.xlsx")
+    rows = openpyxl.load_workbook("quote.xlsx")["Summary"].iter_rows(max_col=2)
+    cells = {label.value: cell for label, cell in rows}
+    gross, annuity = cells["Gross premium a year, the policy"], cells["Annuity-due"]
+    # Dickson, Hardy and Waters give 12.9935 for the annuity and 0.38126 for the endowment.
+    assert annuity.value == pytest.approx(12.9935, abs=5e-5)
+    assert gross.value == pytest.approx((38126 + 300) / 12.9935, abs=0.05)
+    assert gross.number_format.endswith(".00")

@@ -14,6 +14,7 @@ from actuarial.reporting.parts import (
     Column,
     Conclusion,
     Facts,
+    Format,
     Notes,
     Series,
     Sheet,
@@ -53,6 +54,7 @@ _LABELS = {
     "accommodated_annuity": "Annuity in arrear by Gompertz's ratios",
     "equivalent_age": "Equivalent age",
 }
+_VALUE_HEADINGS = ("Value", "Lower 95%", "Upper 95%")
 _FIGURES = 5
 _FEWEST_PLACES, _MOST_PLACES = 6, 12
 _MONEY = decimals(2, figures=4)
@@ -95,23 +97,24 @@ class QuoteView(View[Quote], of=[Quote]):
         return _files(self.result)
 
     def summary(self) -> Sequence[Block]:
-        names, *numbers = self._values("Value of 1", "Value", "Lower 95%", "Upper 95%")
+        quote = self.result
+        headings = "Quantity" if quote.terms.cover else "Value of 1", *_VALUE_HEADINGS
+        names, *numbers = self._values(_in_order(quote.values), headings)
         columns = [Column(each.heading, _formatted(each.cells), wraps=False) for each in numbers]
-        values = Table("", [names, *columns], _note([self.result]))
-        return [_facts(self.result), values, *[_reserves([self.result])] * self._reserves]
+        values = Table("", [names, *columns], _note([quote]))
+        return [_facts(quote), values, *[_reserves([quote])] * self._reserves]
 
-    def _values(self, *headings: str) -> list[Column]:
+    def _values(
+        self, names: Sequence[str], headings: Sequence[str], style: Format = RATE
+    ) -> list[Column]:
         """The values' labels, the values, and their lower and upper limits if they have any."""
         quote = self.result
-        names = _in_order(quote.values)
         columns = [Column(headings[0], [_LABELS[name] for name in names])]
-        if quote.terms.cover:
-            columns[0] = Column("Quantity", columns[0].values)
-        columns.append(Column(headings[1], [quote.values[name] for name in names], RATE))
-        if quote.intervals:
+        columns.append(Column(headings[1], [quote.values[name] for name in names], style))
+        if quote.intervals and set(names) & set(quote.intervals):
             limits = [quote.intervals.get(name, (None, None)) for name in names]
             for heading, side in zip(headings[2:], zip(*limits, strict=True), strict=True):
-                columns.append(Column(heading, side, RATE))
+                columns.append(Column(heading, side, style))
         return columns
 
     def charts(self) -> Sequence[Chart]:
@@ -127,11 +130,15 @@ class QuoteView(View[Quote], of=[Quote]):
 
     def sheets(self) -> Sequence[Sheet]:
         quote = self.result
-        columns = self._values("Value of 1", "Value", "Lower 95%", "Upper 95%")
+        names = _in_order(quote.values)
+        premiums = [name for name in names if name in _PREMIUMS]
+        of_one = [name for name in names if name not in _PREMIUMS]
+        money = self._values(premiums, ("Premium", *_VALUE_HEADINGS), _MONEY)
         blocks: list[Block] = [
             Conclusion(_conclusion(quote)),
             _facts(quote),
-            Table("", columns, _note([quote])),
+            *[Table("", money)] * bool(premiums),
+            Table("", self._values(of_one, ("Value of 1", *_VALUE_HEADINGS)), _note([quote])),
             Notes("Warnings", self.warnings),
             *self.charts(),
         ]
@@ -140,8 +147,9 @@ class QuoteView(View[Quote], of=[Quote]):
     def table(self) -> Table:
         if self._reserves:
             return _reserves([self.result], plain=True)
-        _, *numbers = self._values("", "value", "lower", "upper")
-        return Table("", [Column("quantity", _in_order(self.result.values)), *numbers])
+        names = _in_order(self.result.values)
+        _, *numbers = self._values(names, ("", "value", "lower", "upper"))
+        return Table("", [Column("quantity", names), *numbers])
 
     def record(self) -> object:
         quote = self.result
