@@ -406,3 +406,12 @@ def test_an_unused_column_warns_only_if_it_would_change_the_value(heading, harml
 def test_a_pensioners_exit_was_from_service():
     columns = {"Status": ["Pensioner"] * 2, "Exit date": ["2001-05-31", "2024-03-01"]}
     assert book(columns).warnings == ()
+
+
+@pytest.mark.parametrize("unknown", ["Unknown", "U", "Not known"])
+def test_an_unknown_marital_status_is_valued_as_married(unknown):
+    found = book({"Marital status": [unknown, "Single"]}, spouse=0.5)
+    assert found.total == total(spouse=(0.5, 0))
+    [warning] = found.warnings
+    assert "for 1 member whose marital status is not known" in warning
+    assert book({"Marital status": [unknown, "Single"]}, spouse=0).warnings == ()

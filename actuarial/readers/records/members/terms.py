@@ -108,15 +108,17 @@ class Constant:
 
 
 class Married:
-    """A column that says who has a spouse."""
+    """A column that says who has a spouse. Where it is not known, there is taken to be one."""
 
     def __init__(self, records: Records, column: int) -> None:
         self.column, self.name = column, records.name(column)
         self._lookup = Lookup(self.answer)
+        self.unknown = Lookup(lambda text: MEMBER_WORDS.meaning(text, "married") == "unknown")
 
     @staticmethod
     def answer(text: str) -> float:
-        return {"yes": 1.0, "no": 0.0}.get(MEMBER_WORDS.meaning(text, "married"), math.nan)
+        answers = {"yes": 1.0, "unknown": 1.0, "no": 0.0}
+        return answers.get(MEMBER_WORDS.meaning(text, "married"), math.nan)
 
     def read(self, chunk: Chunk) -> tuple[Floats, Fault]:
         married = self._lookup(chunk.cells(self.column))
