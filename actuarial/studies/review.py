@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from actuarial.messages import in_words
 from actuarial.studies.cells import CLAIMS, TIMES, described, grouped
 from actuarial.studies.reconciliation import Count, Reconciliation
 from actuarial.studies.summary import Measures
@@ -143,9 +144,7 @@ def _variation(by_factor: Mapping[str, pd.DataFrame], level: float) -> str:
     if not clear:
         return "A/E by count does not clearly vary with age, time or any factor."
     names = [label_of(name) for name in sorted(clear, key=chances.__getitem__)]
-    return (
-        f"A/E by count varies with {', '.join(names[:-1])}{' and ' * (len(names) > 1)}{names[-1]}."
-    )
+    return f"A/E by count varies with {in_words(names)}."
 
 
 def label_of(name: str) -> str:

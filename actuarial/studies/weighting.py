@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from actuarial.data import Provenance
+from actuarial.messages import in_words
 from actuarial.studies.standards import as_standard
 from actuarial.studies.summary import Measures
 
@@ -35,7 +36,7 @@ def not_mortality(study: Study) -> tuple[str, ...]:
     """A warning for the weighted rates, if the claims are not deaths."""
     if not study.other_decrements:
         return ()
-    names = " and ".join(f'"{name}"' for name in study.other_decrements)
+    names = in_words([f'"{name}"' for name in study.other_decrements])
     return (
         f"The study counts {names} as a claim, so its weighted rates are not mortality: do not "
         "value on them. Its A/E means something only against a standard for the same exits.",

@@ -46,7 +46,7 @@ class MembersReader:
         self._unused, self._future_dates = UnusedColumns(columns), FutureDates(columns)
         priced = [each.column for each in columns.pensions] + [self._terms["spouse"].column]
         self._currency = Currency(records, [at for at in priced if at is not None])
-        self._assumed_ages = self._assumed_spouses = self._survivors = self._large_shares = 0
+        self._assumed_ages = self._survivors = self._large_shares = 0
         self._all_sexed = self._sexes is not None
 
     def members(self) -> Members:
@@ -133,9 +133,8 @@ class MembersReader:
         guarantee = self._guarantees.left(values, dates.get("retirement_date"), age, defer, sound)
         self._note(chunk, sound, defer)
         self._assumed_ages += int(assumed[sound].sum())
-        if married := self._columns.married:
-            unsure = (married.unknown(chunk.cells(married.column)) > 0) & (share > 0)
-            self._assumed_spouses += int(unsure[sound].sum())
+        if self._columns.married:
+            self._columns.married.note(sound[share[sound] > 0])
         self._survivors += int(survivors[sound].sum())
         self._large_shares += int((share[sound] > LARGEST_SHARE).sum())
         columns = {
@@ -250,12 +249,8 @@ class MembersReader:
                 f"{counted(self._large_shares, 'member')}. Check that each heading gives the right "
                 "period, such as a year or a month."
             )
-        if self._assumed_spouses:
-            warnings.append(
-                f"A spouse's pension is valued for {counted(self._assumed_spouses, 'member')} "
-                "whose marital status is not known. If only some have spouses, the liability is "
-                "too high: give those rows the share times the proportion married."
-            )
+        if self._columns.married:
+            warnings += self._columns.married.warnings()
         aged = self._columns.has_spouses_ages
         if aged and self._assumed_ages:
             warnings.append(

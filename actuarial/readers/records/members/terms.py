@@ -11,7 +11,7 @@ import numpy as np
 
 from actuarial.errors import ArgumentError, ReadError
 from actuarial.messages import options
-from actuarial.numerics.arrays import Floats, as_number
+from actuarial.numerics.arrays import Flags, Floats, Ints, as_number
 from actuarial.readers.parsing.currencies import split_currency
 from actuarial.readers.parsing.numbers import UNREADABLE, read_number
 from actuarial.readers.parsing.vocabulary import fold
@@ -19,6 +19,7 @@ from actuarial.readers.records import Chunk, Fault, Numbers, Records
 from actuarial.readers.records.fields import Lookup
 from actuarial.readers.records.source import RECORD_WORDS
 from actuarial.valuation.arguments import GREATEST_INCREASE, LONGEST_GUARANTEE
+from actuarial.valuation.book.members import counted
 
 MEMBER_WORDS = RECORD_WORDS.extended(Path(__file__).with_name("vocabulary.toml"))
 OLDEST_MEMBER = 130.0
@@ -26,6 +27,7 @@ A_YEAR = {"year": 1.0, "half-year": 2.0, "quarter": 4.0, "month": 12.0}
 A_YEAR |= {"four-weeks": 365.25 / 28, "fortnight": 365.25 / 14, "week": 365.25 / 7}
 """How many of each period there are in a year."""
 _UNITS = {"": 1.0, "thousands": 1000.0, "hundredths": 0.01}
+_ANSWERS = {"no": 0.0, "yes": 1.0, "unknown": 2.0}
 _LONGEST_USUAL_GUARANTEE = 30
 LARGEST_SHARE = 1.5
 """A spouse's pension may exceed the member's, if the member took part as cash."""
@@ -113,17 +115,32 @@ class Married:
     def __init__(self, records: Records, column: int) -> None:
         self.column, self.name = column, records.name(column)
         self._lookup = Lookup(self.answer)
-        self.unknown = Lookup(lambda text: MEMBER_WORDS.meaning(text, "married") == "unknown")
+        self._unknown: Flags = np.zeros(0, dtype=bool)
+        self._assumed = 0
 
     @staticmethod
     def answer(text: str) -> float:
-        answers = {"yes": 1.0, "unknown": 1.0, "no": 0.0}
-        return answers.get(MEMBER_WORDS.meaning(text, "married"), math.nan)
+        return _ANSWERS.get(MEMBER_WORDS.meaning(text, "married"), math.nan)
 
     def read(self, chunk: Chunk) -> tuple[Floats, Fault]:
-        married = self._lookup(chunk.cells(self.column))
+        answers = self._lookup(chunk.cells(self.column))
+        self._unknown = answers == _ANSWERS["unknown"]
         reason = f'a value in "{self.name}" that is neither yes nor no'
+        married = np.where(self._unknown, _ANSWERS["yes"], answers)
         return married, Fault(reason, np.isnan(married), self.column)
+
+    def note(self, with_spouses: Ints) -> None:
+        """Count the spouses assumed, among those of the last chunk that are valued."""
+        self._assumed += int(self._unknown[with_spouses].sum())
+
+    def warnings(self) -> list[str]:
+        if not self._assumed:
+            return []
+        return [
+            f"A spouse's pension is valued for {counted(self._assumed, 'member')} "
+            "whose marital status is not known. If only some have spouses, the liability is "
+            "too high: give those rows the share times the proportion married."
+        ]
 
 
 class Shares(Numbers):
